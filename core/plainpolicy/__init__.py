@@ -1,0 +1,1 @@
+"""Plans for people who must act on what they cannot see."""

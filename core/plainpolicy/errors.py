@@ -1,0 +1,80 @@
+"""The errors that users see: each says what is wrong, where, and what to do about it."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+_FAULTS_SHOWN = 50
+
+
+class PlainPolicyError(Exception):
+    """The base of every error that plainpolicy raises on purpose."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input. ``place`` is a line, a cell, a row or an option."""
+
+    problem: str
+    remedy: str = ""
+    place: str = ""
+    file: str = ""
+
+    def __str__(self) -> str:
+        where = ", ".join(part for part in (self.file, self.place) if part)
+        what = f"{self.problem} {self.remedy}".strip()
+        return f"{where}: {what}" if where else what
+
+
+class InputError(PlainPolicyError, ValueError):
+    """A file, a plan or an option cannot be used. The command line exits with 2.
+
+    >>> print(InputError("There is no action 'dig'.", "Use 'stop'.", place="line 3", file="a.csv"))
+    a.csv, line 3: There is no action 'dig'. Use 'stop'.
+    """
+
+    def __init__(self, problem: str, remedy: str = "", place: str = "", file: str = "") -> None:
+        super().__init__(problem, remedy, place, file)
+        self.faults: tuple[Fault, ...] = (Fault(problem, remedy, place, file),)
+
+    @classmethod
+    def of(cls, faults: Iterable[Fault]) -> InputError:
+        """Report several faults together."""
+        error = cls("")
+        error.faults = tuple(faults)
+        return error
+
+    def in_file(self, file: str) -> InputError:
+        """The same error, with ``file`` named in each fault that names none."""
+        return self.of(replace(fault, file=fault.file or file) for fault in self.faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:_FAULTS_SHOWN]]
+        if len(self.faults) > _FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - _FAULTS_SHOWN} more faults.")
+        return "\n".join(lines)
+
+
+class InfeasibleError(PlainPolicyError):
+    """No plan can meet the limits. The command line exits with 3.
+
+    ``nearest`` is the closest limit that can be met, where one is known.
+    """
+
+    def __init__(self, message: str, nearest: float | None = None) -> None:
+        super().__init__(message)
+        self.nearest = nearest
+
+
+def suggest(wrong: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown name.
+
+    >>> suggest("mange", ["manage", "stop"])
+    "Did you mean 'manage'? Use one of: manage, stop."
+    """
+    names = list(known)
+    close = difflib.get_close_matches(wrong[:100], names[:2000], n=1)
+    listed = ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
+    return (f"Did you mean '{close[0]}'? " if close else "") + f"Use one of: {listed}."

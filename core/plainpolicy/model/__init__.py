@@ -1,0 +1,6 @@
+"""The problem to be solved, its beliefs, and the checks that it must pass."""
+
+from plainpolicy.model.model import Labels, Model
+from plainpolicy.model.stage import Stage
+
+__all__ = ["Labels", "Model", "Stage"]

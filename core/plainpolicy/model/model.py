@@ -1,0 +1,206 @@
+"""The one immutable problem description that every solver takes."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import InputError
+from plainpolicy.model import validation
+from plainpolicy.model.stage import Stage, by_state, frozen
+from plainpolicy.model.tables import Tables, flatten
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The model's own words. None of them changes a result.
+
+    Attributes:
+        title: what to call the problem.
+        step: the unit of time, in the singular: "year".
+        unit: what rewards are counted in: "thousand dollars".
+        cost_unit: what costs are counted in.
+        states: a clause for each state: "the population survives".
+        actions: a command for each action: "manage the reserve".
+        observations: a noun phrase for each observation: "a sighting".
+        good_states: the states in which the manager's goal is met.
+        goal: a clause for being in one of them: "the population survives".
+    """
+
+    title: str = ""
+    step: str = "step"
+    unit: str = ""
+    cost_unit: str = ""
+    states: Mapping[str, str] = field(default_factory=dict)
+    actions: Mapping[str, str] = field(default_factory=dict)
+    observations: Mapping[str, str] = field(default_factory=dict)
+    good_states: tuple[str, ...] = ()
+    goal: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A POMDP with S states. It is checked when made, so a ``Model`` is always well formed.
+
+    Attributes:
+        stages: the tables of steps 1, 2, ...; the last holds for all later steps.
+        start: (S,), the belief before the first decision.
+        horizon: the number of decisions, or None for a plan without end.
+        terminal: (S,), earned after the last decision of a finite horizon, and discounted like
+            the reward of one more step. Left out, it is zero.
+        views: the values of the part of the state that is in plain view. The states come in
+            equal blocks, one for each view, in this order. Each observation belongs to one view,
+            and the view is known at the start.
+        is_cost: whether the source gave costs to minimise. Rewards are then those costs
+            negated, so that higher is always better.
+        charged: the named costs that the reward already has taken off.
+        notices: what was repaired or assumed on loading.
+    """
+
+    states: tuple[str, ...]
+    actions: tuple[str, ...]
+    observations: tuple[str, ...]
+    stages: tuple[Stage, ...]
+    start: Floats
+    discount: float
+    horizon: int | None = None
+    terminal: Floats = field(default_factory=lambda: np.zeros(0))
+    views: tuple[str, ...] = ()
+    is_cost: bool = False
+    charged: tuple[str, ...] = ()
+    labels: Labels = field(default_factory=Labels)
+    notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("states", "actions", "observations", "views", "charged", "notices"):
+            object.__setattr__(self, name, tuple(map(str, getattr(self, name))))
+        terminal = self.terminal if np.size(self.terminal) else np.zeros(len(self.states))
+        object.__setattr__(self, "terminal", frozen(terminal))
+        object.__setattr__(self, "start", frozen(self.start))
+        object.__setattr__(self, "stages", tuple(self.stages))
+        for name, value in validation.check(self).items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        transitions: Any,
+        detection: Any,
+        reward: ArrayLike,
+        *,
+        discount: float,
+        start: ArrayLike | None = None,
+        costs: Mapping[str, ArrayLike] | None = None,
+        states: Sequence[str] = (),
+        actions: Sequence[str] = (),
+        observations: Sequence[str] = (),
+        **fields: Any,
+    ) -> Model:
+        """A model that is the same in every step; :meth:`Stage.from_arrays` gives the shapes.
+
+        Names left out are "0", "1", ..., and the start is uniform unless given.
+
+        >>> Model.from_arrays([[[1, 0], [0, 1]]], [[[1], [1]]], [[1, 0]], discount=0.9)
+        <Model: 2 states, 1 actions, 1 observations>
+        """
+        stage = Stage.from_arrays(transitions, detection, reward, costs)
+        choices, size = stage.reward.shape
+        return cls(
+            tuple(states) or numbered(size),
+            tuple(actions) or numbered(choices),
+            tuple(observations) or numbered(stage.detection.shape[1]),
+            (stage,),
+            np.full(size, 1 / size) if start is None else frozen(start),
+            discount,
+            **fields,
+        )
+
+    def __repr__(self) -> str:
+        return "<Model: {} states, {} actions, {} observations>".format(*self.shape)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of states, actions and observations."""
+        return len(self.states), len(self.actions), len(self.observations)
+
+    @property
+    def cost_names(self) -> tuple[str, ...]:
+        """The names of the costs. The first is the one that ``spend`` and budgets refer to."""
+        return tuple(self.stages[0].costs)
+
+    def stage(self, step: int) -> Stage:
+        """The tables of decision ``step``, counted from 0."""
+        return self.stages[min(step, len(self.stages) - 1)]
+
+    def replace(self, **changes: Any) -> Model:
+        """A copy with some fields changed, checked like any other model."""
+        return replace(self, **changes)
+
+    def with_cost(self, cost: ArrayLike, name: str = "cost") -> Model:
+        """A copy whose first cost is ``cost``, (A,) or (A, S), in every step.
+
+        If the reward was net of the cost that this replaces, it is net of the new one.
+        """
+        table = by_state(cost, len(self.actions), len(self.states))
+        stages = []
+        for stage in self.stages:
+            if name in self.charged:
+                stage = stage.plus(stage.costs[name] - table)
+            others = {key: value for key, value in stage.costs.items() if key != name}
+            stages.append(replace(stage, costs={name: table, **others}))
+        return self.replace(stages=stages)
+
+    def before_costs(self) -> Model:
+        """A copy whose reward is the benefit alone, with the ``charged`` costs given back."""
+        if not self.charged:
+            return self
+        stages = [s.plus(np.sum([s.costs[c] for c in self.charged], axis=0)) for s in self.stages]
+        return self.replace(stages=stages, charged=())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of everything but the notices: equal models have equal fingerprints."""
+        names = (self.states, self.actions, self.observations, self.views, self.cost_names)
+        settings = (self.discount, self.horizon, self.is_cost, self.charged, self.labels)
+        digest = hashlib.sha256(repr((names, settings)).encode())
+        arrays = [self.start, self.terminal]
+        for stage in self.stages:
+            for table in (stage.transitions, stage.detection):
+                arrays += [table.indptr, table.indices, table.data]
+            arrays += [stage.reward, stage.rewards_by_transition(), *stage.costs.values()]
+        for array in arrays:
+            digest.update(np.ascontiguousarray(array, dtype=np.float64).tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return flatten(self.stages, self.terminal, self.discount, self.horizon)
+
+
+def tables_of(model: Model) -> Tables:
+    """The model in the form that compiled kernels take, once it is known to have a value."""
+    require_value(model)
+    return model._tables
+
+
+def require_value(model: Model) -> None:
+    """Refuse a model whose plans would earn without limit."""
+    if model.horizon is None and model.discount >= 1:
+        raise InputError(
+            "With a discount of 1 and no horizon, rewards add up without end.",
+            "Give a horizon (--horizon 10) or a discount below 1 (--discount 0.95).",
+            place="discount",
+            file=model.labels.title,
+        )
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    """The names of things that have none."""
+    return tuple(map(str, range(count)))

@@ -1,0 +1,182 @@
+"""The checks that every model passes, and the one repair: rescaling rows that are nearly right."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import Fault, InputError
+from plainpolicy.model.stage import Stage, entry_rows, frozen
+
+if TYPE_CHECKING:
+    from plainpolicy.model.model import Model
+
+ROW_SLACK = 0.01 + 1e-9
+"""A row of chances may miss a sum of 1 by this much; it is then rescaled."""
+
+MAX_HORIZON = 10_000
+MAX_REWARD = 1e15
+_ROUNDING = 1e-13  # Left alone, so that checking a model twice changes nothing.
+_WORTH_A_NOTICE = 1e-9
+_FAULTS_PER_TABLE = 200
+
+
+def check(model: Model) -> dict[str, Any]:
+    """Raise with all the model's faults, or return the fields that need repair."""
+    for find in (_setting_faults, _shape_faults, _number_faults, _view_faults):
+        if faults := list(find(model)):
+            raise InputError.of(faults)
+    horizon = None if model.horizon is None else int(model.horizon)
+    return {"discount": float(model.discount), "horizon": horizon, **_rescaled(model)}
+
+
+def chance_faults(table: csr_array, describe: Callable[[int], tuple[str, str]]) -> list[Fault]:
+    """What is wrong with a table whose rows should be chances that sum to 1.
+
+    ``describe`` gives a row's name and its place, so that a reader can point at a line or cell.
+    """
+    rows = entry_rows(table)
+    wrong = ~np.isfinite(table.data) | (table.data < 0)
+    invalid = dict(zip(rows[wrong].tolist(), table.data[wrong].tolist(), strict=True))
+    sums = _sums(table)
+    suspects = np.union1d(rows[wrong], np.flatnonzero(~(np.abs(sums - 1) <= ROW_SLACK)))
+    faults = []
+    for row in suspects[:_FAULTS_PER_TABLE].tolist():
+        name, place = describe(row)
+        if row in invalid:
+            what = f"include {invalid[row]:g}.", "Give numbers between 0 and 1."
+        elif sums[row] == 0:
+            what = "are missing or all zero.", "Give chances that sum to 1."
+        else:
+            what = f"sum to {sums[row]:.6g}.", "Make them sum to 1."
+        faults.append(Fault(f"The {name} {what[0]}", what[1], place))
+    return faults
+
+
+def transition_row(row: int, actions: Sequence[str], states: Sequence[str]) -> str:
+    """The name of a row of the transitions, for messages."""
+    action, state = divmod(row, len(states))
+    return f"transition chances for action '{actions[action]}' from state '{states[state]}'"
+
+
+def detection_row(row: int, actions: Sequence[str], states: Sequence[str]) -> str:
+    """The name of a row of the detection table, for messages."""
+    action, state = divmod(row, len(states))
+    return f"observation chances for action '{actions[action]}' in state '{states[state]}'"
+
+
+def _sums(table: csr_array) -> Floats:
+    return np.bincount(entry_rows(table), table.data, table.shape[0]).astype(np.float64)
+
+
+def _setting_faults(model: Model) -> Iterator[Fault]:
+    for kind in ("states", "actions", "observations", "views"):
+        names = getattr(model, kind)
+        if not names and kind != "views":
+            yield Fault(f"The model has no {kind}.", "Give at least one.", kind)
+        for name, count in Counter(names).items():
+            if count > 1:
+                yield Fault(f"'{name}' is listed {count} times.", "Give each its own name.", kind)
+    discount: object = model.discount
+    if not (isinstance(discount, Real) and 0 <= float(discount) <= 1):
+        yield Fault(f"The discount is {discount}.", "Give a number from 0 to 1.", "discount")
+    horizon: object = model.horizon
+    if not (horizon is None or (isinstance(horizon, Integral) and 0 < int(horizon) <= MAX_HORIZON)):
+        remedy = f"Give a whole number of decisions from 1 to {MAX_HORIZON:,}, or leave it out."
+        yield Fault(f"The horizon is {horizon}.", remedy, "horizon")
+    if not model.stages:
+        yield Fault("The model has no tables.", "Give at least one stage.", "stages")
+
+
+def _shape_faults(model: Model) -> Iterator[Fault]:
+    size, actions, observations = model.shape
+    shapes = [("start", model.start.shape, (size,)), ("terminal", model.terminal.shape, (size,))]
+    for stage in model.stages:
+        shapes += [
+            ("transitions", stage.transitions.shape, (actions * size, size)),
+            ("detection", stage.detection.shape, (actions * size, observations)),
+            ("reward", stage.reward.shape, (actions, size)),
+            *((name, cost.shape, (actions, size)) for name, cost in stage.costs.items()),
+        ]
+        if (outcomes := stage.outcome_reward) is not None:
+            width = 1 if outcomes.shape[-1:] == (1,) else observations
+            shapes.append(("outcome_reward", outcomes.shape, (stage.transitions.nnz, width)))
+        if tuple(stage.costs) != model.cost_names or set(model.charged) - set(stage.costs):
+            yield Fault("A cost is missing from a stage.", "Give every stage the same costs.")
+    for name, found, wanted in shapes:
+        if found != wanted:
+            yield Fault(f"The table has shape {found}.", f"The names call for {wanted}.", name)
+
+
+def _number_faults(model: Model) -> Iterator[Fault]:
+    yield from chance_faults(csr_array(model.start[None]), lambda _: ("start chances", "start"))
+    amounts = [("terminal reward", model.terminal)]
+    for index, stage in enumerate(model.stages):
+        yield from _stage_faults(model, stage, index)
+        amounts += [("reward", stage.reward), *(("cost", c) for c in stage.costs.values())]
+        if stage.outcome_reward is not None:
+            amounts.append(("reward", stage.outcome_reward))
+    for name in dict.fromkeys(n for n, table in amounts if not np.all(np.abs(table) <= MAX_REWARD)):
+        yield Fault(f"A {name} is not a finite number.", f"Keep it within ±{MAX_REWARD:g}.", name)
+
+
+def _stage_faults(model: Model, stage: Stage, index: int) -> Iterator[Fault]:
+    place = f"{model.labels.step} {index + 1}" if len(model.stages) > 1 else ""
+    names = model.actions, model.states
+    yield from chance_faults(stage.transitions, lambda row: (transition_row(row, *names), place))
+    yield from chance_faults(stage.detection, lambda row: (detection_row(row, *names), place))
+
+
+def _view_faults(model: Model) -> Iterator[Fault]:
+    if not model.views:
+        return
+    size, views = len(model.states), len(model.views)
+    if size % views:
+        yield Fault(f"{size} states do not divide among {views} views.", "Give each as many.")
+        return
+    pairs = [
+        stage.detection.indices.astype(np.int64) * views
+        + entry_rows(stage.detection) % size // (size // views)
+        for stage in model.stages
+    ]
+    shared = np.flatnonzero(np.bincount(np.unique(np.concatenate(pairs)) // views) > 1)
+    for observation in shared[:_FAULTS_PER_TABLE]:
+        yield Fault(
+            f"Observation '{model.observations[observation]}' can be seen in several views.",
+            "Give each view its own observations.",
+            "views",
+        )
+
+
+def _rescaled(model: Model) -> dict[str, Any]:
+    misses = [np.abs(model.start.sum(keepdims=True) - 1)]
+    start = frozen(model.start / model.start.sum()) if misses[0][0] > _ROUNDING else model.start
+    stages = []
+    for stage in model.stages:
+        found = [np.abs(_sums(table) - 1) for table in (stage.transitions, stage.detection)]
+        misses += found
+        if max(miss.max() for miss in found) > _ROUNDING:
+            moves, sights = _normalised(stage.transitions), _normalised(stage.detection)
+            if stage.outcome_reward is None:
+                stage = replace(stage, transitions=moves, detection=sights)
+            else:
+                stage = Stage.with_outcomes(moves, sights, stage.outcome_reward, stage.costs)
+        stages.append(stage)
+    miss = np.concatenate(misses)
+    notices = model.notices
+    if count := np.count_nonzero(miss > _WORTH_A_NOTICE):
+        rows = "1 row of chances was" if count == 1 else f"{count:,} rows of chances were"
+        notices += (f"{rows} rescaled to sum to 1; the largest miss was {miss.max():.2g}.",)
+    return {"start": start, "stages": tuple(stages), "notices": notices}
+
+
+def _normalised(table: csr_array) -> csr_array:
+    data = table.data / _sums(table)[entry_rows(table)]
+    return csr_array((data, table.indices, table.indptr), shape=table.shape)

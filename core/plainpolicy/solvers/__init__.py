@@ -1,0 +1,1 @@
+"""The solvers: one package for each kind of question."""

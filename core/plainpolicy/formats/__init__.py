@@ -1,0 +1,1 @@
+"""Models, plans and costs as files. Readers take text, and only ``files`` touches a path."""

@@ -1,0 +1,151 @@
+"""What a T, O or R statement sets, once its fields have been turned into positions."""
+
+from collections.abc import Sequence
+
+from scipy.sparse import csr_array
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import Fault, InputError
+from plainpolicy.formats import limits
+from plainpolicy.formats.cassandra.tables import ChanceTable, Pick, RewardTable
+from plainpolicy.formats.cassandra.tokens import Statement
+from plainpolicy.formats.names import Names
+from plainpolicy.model import Stage, validation
+
+
+class Entries:
+    """The three tables of a model as they are read.
+
+    Attributes:
+        fields: for each keyword, what the fields of its statements name.
+    """
+
+    def __init__(self, states: Names, actions: Names, observations: Names, start: Floats) -> None:
+        size, choices, sights = len(states), len(actions), len(observations)
+        limits.require_within(size * choices, limits.MAX_ROWS, "pairs of action and state")
+        self.fields = {
+            "T": (actions, states, states),
+            "O": (actions, states, observations),
+            "R": (actions, states, states, observations),
+        }
+        self._start = start
+        self._names = actions.names, states.names
+        self._chances = {
+            "T": ChanceTable(choices, size, size, "transition chances"),
+            "O": ChanceTable(choices, size, sights, "observation chances"),
+        }
+        self._rewards = RewardTable(size, sights)
+
+    def add(self, statement: Statement, picks: Sequence[Pick], first: int) -> None:
+        """Apply a statement whose fields are ``picks`` and whose data begin at word ``first``."""
+        open_fields = self.fields[statement.keyword][len(picks) :]
+        if statement.keyword != "R":
+            self._add_chances(statement, picks, first, open_fields)
+            return
+        if len(picks) < 2:
+            remedy = "Write 'R: action : state : next state : observation reward', with * for all."
+            raise InputError("The reward names no state.", remedy, statement.place())
+        reward = _block(statement, first, open_fields) if open_fields else _single(statement, first)
+        largest = abs(reward) if isinstance(reward, float) else abs(reward).max()
+        if largest > validation.MAX_REWARD:
+            remedy = f"Keep it within ±{validation.MAX_REWARD:g}."
+            raise InputError("A reward is too large.", remedy, statement.place(first))
+        actions, states, arrivals, seen = *picks, *(range(len(names)) for names in open_fields)
+        self._rewards.set(actions, states, arrivals, seen, reward)
+
+    def _add_chances(
+        self, statement: Statement, picks: Sequence[Pick], first: int, open_fields: Sequence[Names]
+    ) -> None:
+        table, line = self._chances[statement.keyword], statement.line_of(first)
+        actions, states, columns = *picks, *(range(len(names)) for names in open_fields)
+        word = statement.words[first].lower() if len(statement.words) == first + 1 else ""
+        if not open_fields:
+            table.set_cells(actions, states, columns, _single(statement, first), line)
+        elif word == "uniform":
+            table.set_cells(actions, states, columns, 1 / len(columns), line)
+        elif word == "reset":
+            if statement.keyword != "T":
+                problem = "'reset' stands for the start chances, so it is for transitions only."
+                raise InputError(problem, "Give the chances, or 'uniform'.", f"line {line}")
+            table.set_rows(actions, states, self._start, line)
+        elif word == "identity":
+            if len(picks) != 1 or len(states) != len(columns):
+                problem = "'identity' stands for a whole square matrix."
+                remedy = "Use it as in 'T: action identity', or give the chances."
+                raise InputError(problem, remedy, f"line {line}")
+            table.set_identity(actions, line)
+        elif len(open_fields) == 1:
+            table.set_rows(actions, states, _block(statement, first, open_fields), line)
+        else:
+            matrix = _block(statement, first, open_fields)
+            lines = [statement.line_of(first + row * len(columns)) for row in states]
+            table.set_matrix(actions, matrix, lines)
+
+    def finish(self, is_cost: bool, unread: Sequence[tuple[str, Fault]] = ()) -> Stage:
+        """The stage, or every fault.
+
+        ``unread`` has the keyword and fault of each statement that could not be applied. Rows
+        that are faulty for want of those statements are not reported as well.
+        """
+        faults = [fault for _, fault in unread]
+        failed = {keyword for keyword, _ in unread}
+        tables = {keyword: table.finish() for keyword, table in self._chances.items()}
+        for keyword, table in tables.items():
+            if keyword not in failed and failed <= self.fields.keys():
+                faults += self._row_faults(keyword, table)
+        if faults:
+            raise InputError.of(faults)
+        rewards = self._rewards.finish(tables["T"])
+        return Stage.with_outcomes(tables["T"], tables["O"], 0.0 - rewards if is_cost else rewards)
+
+    def _row_faults(self, keyword: str, table: csr_array) -> list[Fault]:
+        """Actions with no rows at all come first, in one fault each."""
+        actions, states = self._names
+        lines = self._chances[keyword].lines
+        given = lines.reshape(len(actions), -1).any(axis=1)
+        what = "transition" if keyword == "T" else "observation"
+        name = validation.transition_row if keyword == "T" else validation.detection_row
+        faults = [
+            Fault(
+                f"The {what} chances for action '{actions[action]}' are missing in every state.",
+                f"Add '{keyword}: {actions[action]}' with a row for each state, or use * for all.",
+                f"{keyword}: {actions[action]}",
+            )
+            for action in (~given).nonzero()[0][: limits.MAX_FAULTS]
+        ]
+        rows = given.repeat(len(states)).nonzero()[0]
+
+        def describe(index: int) -> tuple[str, str]:
+            row = int(rows[index])
+            action, state = divmod(row, len(states))
+            absent = f"{keyword}: {actions[action]} : {states[state]}"
+            return name(row, actions, states), f"line {lines[row]}" if lines[row] else absent
+
+        return faults + validation.chance_faults(table if given.all() else table[rows], describe)
+
+
+def _single(statement: Statement, first: int) -> float:
+    if len(statement.words) != first + 1:
+        count = len(statement.numbers(first))
+        problem = f"This entry has {count} numbers, but needs one."
+        remedy = "Put one number after the last name, or leave out that name to give a whole row."
+        raise InputError(problem, remedy, statement.place())
+    return statement.number(first) + 0.0
+
+
+def _block(statement: Statement, first: int, fields: Sequence[Names]) -> Floats:
+    """A row or a matrix, with one axis for each of ``fields``."""
+    numbers, width = statement.numbers(first) + 0.0, len(fields[-1])
+    wanted = width * (len(fields[0]) if len(fields) == 2 else 1)
+    if len(numbers) == wanted:
+        return numbers.reshape([len(names) for names in fields])
+    remedy, place = f"Give one number for each {fields[-1].kind}.", statement.place()
+    if len(fields) == 2:
+        remedy = f"Give {len(fields[0])} rows of {width}, one row for each {fields[0].kind}."
+        starts = [at for at, _ in statement.breaks if at >= first] + [len(statement.words)]
+        if len(starts) == len(fields[0]) + 1:  # A row to a line: point at the odd one out.
+            odd = [at for at, end in zip(starts, starts[1:], strict=False) if end - at != width]
+            place = statement.place(odd[0]) if odd else place
+    form = "matrix" if len(fields) == 2 else "row"
+    count = "1 number" if len(numbers) == 1 else f"{len(numbers)} numbers"
+    raise InputError(f"The {form} has {count}, but needs {wanted}.", remedy, place)

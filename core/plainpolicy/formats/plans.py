@@ -1,0 +1,36 @@
+"""Plan files of any format, told apart by their content."""
+
+from plainpolicy.errors import InputError
+from plainpolicy.formats import plan_json, result_json
+from plainpolicy.model import Model
+from plainpolicy.policy.plans import Plan, Vectors
+
+
+def read_plan(text: str, model: Model) -> Plan:
+    """The plan in ``text``: our JSON, or SARSOP's XML."""
+    opening = text.lstrip()[:1]
+    if opening == "<":
+        from plainpolicy.formats import sarsop
+
+        return sarsop.read(text, model)
+    if opening not in ("{", "["):
+        raise InputError(
+            "This is not a plan in a format that can be read.",
+            "Give a result or a plan saved as JSON, or a SARSOP .policy file.",
+        )
+    return sized_for(result_json.plan_in(plan_json.parse(text)), model)
+
+
+def sized_for(plan: Plan, model: Model) -> Plan:
+    """``plan``, unless it has vectors whose length does not fit ``model``."""
+    for step, vectors in enumerate(plan.steps if isinstance(plan, Vectors) else ()):
+        in_view = bool(vectors.views and model.views)
+        size = len(model.states) // (len(model.views) if in_view else 1)
+        if (length := vectors.values.shape[-1]) != size:
+            each = " in each view" if in_view else ""
+            raise InputError(
+                f"The vectors have {length} values, but the model has {size} states{each}.",
+                "Use the model that this plan was made for.",
+                f"steps[{step}]",
+            )
+    return plan

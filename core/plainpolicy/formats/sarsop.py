@@ -1,0 +1,112 @@
+"""Reading SARSOP's .policy files: alpha vectors in XML."""
+
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import Fault, InputError
+from plainpolicy.formats import limits
+from plainpolicy.formats.names import finite_number, whole_number
+from plainpolicy.formats.text import quoted
+from plainpolicy.model import Model
+from plainpolicy.policy.plans import Vectors, VectorSet
+
+_OTHER_MODEL = "Use the model that this plan was made for."
+_AS_WRITTEN = "Use the .policy file just as SARSOP wrote it."
+
+
+def read(text: str, model: Model) -> Vectors:
+    """The vectors in ``text``, with the names of ``model``'s actions and views."""
+    block = next(_parse(text).iter("AlphaVector"), None)
+    vectors = [] if block is None else [v for v in block if v.tag in ("Vector", "SparseVector")]
+    if block is None or not vectors:
+        raise InputError("The file holds no alpha vectors.", _AS_WRITTEN)
+    if (stated := block.get("numVectors")) and whole_number(stated.strip()) != len(vectors):
+        problem = f"numVectors is {quoted(stated)}, but the file holds {len(vectors)} vectors."
+        raise InputError(problem, "Correct the number, or copy the file again.", "AlphaVector")
+    views, length = _layout(block, model)
+    if len(vectors) * length > limits.MAX_ENTRIES * 5:
+        problem = f"The plan has {len(vectors) * length:,} values."
+        raise InputError(problem, f"Keep it within {limits.MAX_ENTRIES * 5:,}.")
+    actions, seen, values = [], [], np.zeros((len(vectors), length))
+    faults: list[Fault] = []
+    for index, vector in enumerate(vectors):
+        place = f"vector {index + 1}"
+        try:
+            action = _position(vector.get("action", ""), len(model.actions), "action", place)
+            actions.append(model.actions[action])
+            seen.append(_position(vector.get("obsValue", "0"), views, "obsValue", place))
+            values[index] = _values(vector, length, place)
+        except InputError as error:
+            faults += error.faults
+            if len(faults) >= limits.MAX_FAULTS:
+                break
+    if faults:
+        raise InputError.of(faults)
+    named = tuple(model.views[view] for view in seen) if views > 1 else ()
+    return Vectors((VectorSet(tuple(actions), values, named),))
+
+
+def _parse(text: str) -> Element:
+    body = text.lstrip()
+    try:
+        root: Element = fromstring(body, forbid_dtd=True)
+    except ParseError as error:
+        line = error.position[0] + text.count("\n", 0, len(text) - len(body))
+        problem = f"The XML is damaged or cut short ({str(error).partition(':')[0]})."
+        raise InputError(problem, _AS_WRITTEN, f"line {line}") from None
+    except DefusedXmlException:
+        problem = "The XML declares a document type or entities, which are never expanded."
+        raise InputError(problem, "Remove the <!DOCTYPE ...> part.") from None
+    except UnicodeError:
+        raise InputError("The file is not text.", _AS_WRITTEN) from None
+    return root
+
+
+def _layout(block: Element, model: Model) -> tuple[int, int]:
+    """The number of views that the vectors are divided among, and the length of each vector."""
+    size = len(model.states)
+    views = whole_number(block.get("numObsValue", "1").strip())
+    length = whole_number(block.get("vectorLength", str(size // (views or 1))).strip())
+    if not views or not length:
+        raise InputError("numObsValue or vectorLength is not a count.", _AS_WRITTEN, "AlphaVector")
+    if views > 1 and views != len(model.views):
+        problem = (
+            f"The plan is for {views} visible situations of {length} states each, "
+            f"but the model has {len(model.views) or 'none'}, and {size} states in all."
+        )
+        raise InputError(problem, _OTHER_MODEL, "AlphaVector")
+    if views * length != size:
+        each = " in each view" if views > 1 else ""
+        problem = (
+            f"The vectors have {length} values, but the model has {size // views} states{each}."
+        )
+        raise InputError(problem, _OTHER_MODEL, "AlphaVector")
+    return views, length
+
+
+def _position(word: str, count: int, what: str, place: str) -> int:
+    position = whole_number(word.strip())
+    if position is None or position >= count:
+        problem = f"The {what} is {quoted(word)}, but the model's run from 0 to {count - 1}."
+        raise InputError(problem, _OTHER_MODEL, place)
+    return position
+
+
+def _values(vector: Element, length: int, place: str) -> Floats:
+    if vector.tag == "Vector":
+        words = (vector.text or "").split()
+        if len(words) != length:
+            problem = f"The vector has {len(words)} values, but the model calls for {length}."
+            raise InputError(problem, _OTHER_MODEL, place)
+        return np.array([finite_number(word, place) for word in words])
+    values = np.zeros(length)
+    for entry in vector.iter("Entry"):
+        words = (entry.text or "").split()
+        if len(words) != 2:
+            raise InputError("An entry is not a state's number and a value.", _AS_WRITTEN, place)
+        values[_position(words[0], length, "state", place)] = finite_number(words[1], place)
+    return values

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -68,8 +69,6 @@ def write_model(model: Model, name: str) -> tuple[bytes, tuple[str, ...]]:
         )
     data, notices = entry.write(model)
     if name.lower().endswith(".gz"):
-        import gzip
-
         data = gzip.compress(data, mtime=0)
     return data, notices
 

@@ -1,10 +1,11 @@
 """What a T, O or R statement sets, once its fields have been turned into positions."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from scipy.sparse import csr_array
 
-from plainpolicy.arrays import Floats
+from plainpolicy.arrays import Floats, Ints
 from plainpolicy.errors import Fault, InputError
 from plainpolicy.formats import limits
 from plainpolicy.formats.cassandra.tables import ChanceTable, Pick, RewardTable
@@ -50,14 +51,14 @@ class Entries:
         if largest > validation.MAX_REWARD:
             remedy = f"Keep it within ±{validation.MAX_REWARD:g}."
             raise InputError("A reward is too large.", remedy, statement.place(first))
-        actions, states, arrivals, seen = *picks, *(range(len(names)) for names in open_fields)
+        actions, states, arrivals, seen = _with_wildcards(picks, open_fields)
         self._rewards.set(actions, states, arrivals, seen, reward)
 
     def _add_chances(
         self, statement: Statement, picks: Sequence[Pick], first: int, open_fields: Sequence[Names]
     ) -> None:
         table, line = self._chances[statement.keyword], statement.line_of(first)
-        actions, states, columns = *picks, *(range(len(names)) for names in open_fields)
+        actions, states, columns = _with_wildcards(picks, open_fields)
         word = statement.words[first].lower() if len(statement.words) == first + 1 else ""
         if not open_fields:
             table.set_cells(actions, states, columns, _single(statement, first), line)
@@ -99,29 +100,44 @@ class Entries:
         return Stage.with_outcomes(tables["T"], tables["O"], 0.0 - rewards if is_cost else rewards)
 
     def _row_faults(self, keyword: str, table: csr_array) -> list[Fault]:
-        """Actions with no rows at all come first, in one fault each."""
+        """One fault for each action that lacks rows, then one for each row that is wrong."""
         actions, states = self._names
-        lines = self._chances[keyword].lines
-        given = lines.reshape(len(actions), -1).any(axis=1)
-        what = "transition" if keyword == "T" else "observation"
-        name = validation.transition_row if keyword == "T" else validation.detection_row
+        chances = self._chances[keyword]
+        absent = (chances.lines == 0).reshape(len(actions), -1)
         faults = [
-            Fault(
-                f"The {what} chances for action '{actions[action]}' are missing in every state.",
-                f"Add '{keyword}: {actions[action]}' with a row for each state, or use * for all.",
-                f"{keyword}: {actions[action]}",
-            )
-            for action in (~given).nonzero()[0][: limits.MAX_FAULTS]
+            _absence(keyword, actions[action], states, absent[action].nonzero()[0])
+            for action in absent.any(axis=1).nonzero()[0][: limits.MAX_FAULTS]
         ]
-        rows = given.repeat(len(states)).nonzero()[0]
+        rows = chances.lines.nonzero()[0]
+        name = validation.transition_row if keyword == "T" else validation.detection_row
 
         def describe(index: int) -> tuple[str, str]:
             row = int(rows[index])
-            action, state = divmod(row, len(states))
-            absent = f"{keyword}: {actions[action]} : {states[state]}"
-            return name(row, actions, states), f"line {lines[row]}" if lines[row] else absent
+            return name(row, actions, states), f"line {chances.line_to_blame(table, row)}"
 
-        return faults + validation.chance_faults(table if given.all() else table[rows], describe)
+        return faults + validation.chance_faults(table[rows] if faults else table, describe)
+
+
+def _with_wildcards(picks: Sequence[Pick], open_fields: Sequence[Names]) -> list[Pick]:
+    return [*picks, *(range(len(names)) for names in open_fields)]
+
+
+def _absence(keyword: str, action: str, states: Sequence[str], absent: Ints) -> Fault:
+    what = "transition" if keyword == "T" else "observation"
+    first = states[absent[0]]
+    if len(absent) == 1:
+        where = f"state '{first}'"
+    elif len(absent) == len(states):
+        where = "every state"
+    else:
+        listed = ", ".join(f"'{states[state]}'" for state in absent[:5])
+        where = f"{len(absent):,} states: {listed}{' and more' if len(absent) > 5 else ''}"
+    return Fault(
+        f"The {what} chances for action '{action}' are missing in {where}.",
+        f"Add '{keyword}: {action} : {first}' with chances that sum to 1"
+        + ("." if len(absent) == 1 else ", and likewise for the others."),
+        f"{keyword}: {action}",
+    )
 
 
 def _single(statement: Statement, first: int) -> float:
@@ -144,7 +160,7 @@ def _block(statement: Statement, first: int, fields: Sequence[Names]) -> Floats:
         remedy = f"Give {len(fields[0])} rows of {width}, one row for each {fields[0].kind}."
         starts = [at for at, _ in statement.breaks if at >= first] + [len(statement.words)]
         if len(starts) == len(fields[0]) + 1:  # A row to a line: point at the odd one out.
-            odd = [at for at, end in zip(starts, starts[1:], strict=False) if end - at != width]
+            odd = [at for at, end in pairwise(starts) if end - at != width]
             place = statement.place(odd[0]) if odd else place
     form = "matrix" if len(fields) == 2 else "row"
     count = "1 number" if len(numbers) == 1 else f"{len(numbers)} numbers"

@@ -49,6 +49,7 @@ class ChanceTable:
         self._pattern_columns, self._pattern_values = array("q"), array("d")
         self._cell_keys, self._cell_values = array("q"), array("d")
         self._shared: dict[float | str, int] = {0.0: 0}
+        self._negative_lines: dict[int, int] = {}
 
     def set_cells(
         self, actions: Pick, states: Pick, columns: Pick, value: float, line: int
@@ -64,6 +65,8 @@ class ChanceTable:
             self._cell_keys.append(row * self._width + columns[0])
             self._cell_values.append(value)
             self.lines[row] = line
+            if value < 0:
+                self._negative_lines[row * self._width + columns[0]] = line
         else:
             self._allow(len(self._cell_keys) + count, line)
             rows = _rows(actions, states, self._size)
@@ -84,7 +87,7 @@ class ChanceTable:
         """Give each action picked the identity matrix."""
         if "identity" not in self._shared:
             ones = np.ones(self._size, dtype=np.int64)
-            self._shared["identity"] = self._store(ones, np.arange(self._size), ones * 1.0)
+            self._shared["identity"] = self._store(ones, np.arange(self._size), np.ones(self._size))
         self._use_block(actions, self._shared["identity"], np.full(self._size, line))
 
     def finish(self) -> csr_array:
@@ -101,6 +104,15 @@ class ChanceTable:
         keys, last = np.unique(keys[::-1], return_index=True)
         shape = len(lengths), self._width
         return canonical(csr_array((values[::-1][last], np.divmod(keys, self._width)), shape=shape))
+
+    def line_to_blame(self, table: csr_array, row: int) -> int:
+        """The line of a negative cell in a row of the finished table, or else the row's last."""
+        cells = slice(table.indptr[row], table.indptr[row + 1])
+        negative = table.indices[cells][table.data[cells] < 0].tolist()
+        last = int(self.lines[row])
+        return (
+            self._negative_lines.get(row * self._width + negative[-1], last) if negative else last
+        )
 
     def _add(self, matrix: Floats) -> int:
         rows, columns = np.nonzero(matrix)

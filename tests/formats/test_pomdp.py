@@ -155,6 +155,12 @@ def test_rows_that_nearly_sum_to_one_give_one_notice():
     assert dense(model)[0][0, 0] == pytest.approx([1 / 3] * 3)
 
 
+def test_guessed_letters_give_a_notice():
+    text = SAMPLE.read_text("utf-8")
+    assert not read(text.encode()).notices and not read(text.encode("utf-16")).notices
+    assert "'présent' were guessed" in read(text.encode("cp1252")).notices[0]
+
+
 def peak_bytes(work):
     tracemalloc.start()
     try:

@@ -27,6 +27,10 @@ def test_a_code_page_that_is_not_western():
     assert decode(text.encode("cp1251")) == text
 
 
+def test_a_stray_byte_does_not_spoil_the_rest():
+    assert decode((TEXT * 2).encode() + b"# \xe9").startswith(TEXT * 2)
+
+
 def test_pasted_signs_change_numbers_but_not_names():
     assert decode("R:\u00a0\u22121e\u22123 \u2013.5 age1\u20132") == "R: -1e-3 -.5 age1\u20132"
 

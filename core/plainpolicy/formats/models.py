@@ -9,7 +9,7 @@ from functools import cached_property
 
 from plainpolicy.errors import InputError
 from plainpolicy.formats import pomdp, pomdp_writer
-from plainpolicy.formats.text import decode, quoted
+from plainpolicy.formats.text import decode, is_guessed, quoted
 from plainpolicy.model import Model
 
 
@@ -39,7 +39,7 @@ FORMATS = (
     ModelFormat(
         (".pomdp",),
         lambda content: pomdp.recognises(content.text),
-        lambda content: pomdp.read(content.text),
+        lambda content: _noting_guess(pomdp.read(content.text), content),
         pomdp_writer.write,
     ),
 )
@@ -71,6 +71,18 @@ def write_model(model: Model, name: str) -> tuple[bytes, tuple[str, ...]]:
     if name.lower().endswith(".gz"):
         data = gzip.compress(data, mtime=0)
     return data, notices
+
+
+def _noting_guess(model: Model, content: Content) -> Model:
+    names = (*model.states, *model.actions, *model.observations)
+    doubtful = next((name for name in names if not name.isascii()), None)
+    if doubtful is None or not is_guessed(content.data):
+        return model
+    notice = (
+        f"The file is not UTF-8, so the letters in names such as {quoted(doubtful)} were guessed. "
+        "If they look wrong, save it as UTF-8."
+    )
+    return model.replace(notices=(*model.notices, notice))
 
 
 def _named(name: str) -> ModelFormat | None:

@@ -40,6 +40,13 @@ def decode(data: bytes | str) -> str:
     return text
 
 
+def is_guessed(data: bytes | str) -> bool:
+    """Whether :func:`decode` has to guess what the letters outside ASCII are."""
+    if isinstance(data, str) or _wide_encoding(data := unpack(bytes(data))):
+        return False
+    return len(data.decode("utf-8", "ignore").encode()) < len(data)
+
+
 def unpack(data: bytes) -> bytes:
     """The content of gzip data; anything else as it is."""
     if not data.startswith(b"\x1f\x8b"):
@@ -84,6 +91,9 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _legacy(data: bytes) -> str:
     """A few accents among figures are too little for a guess, so Western text is not guessed."""
+    mended = data.decode("utf-8", errors="replace")
+    if len(mended) - len(mended.encode("ascii", "ignore")) > 3 * mended.count("\ufffd"):
+        return mended  # UTF-8 with a stray byte.
     if b"\0" not in data and _NOT_WESTERN.search(data):
         from charset_normalizer import from_bytes
 

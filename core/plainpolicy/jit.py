@@ -39,6 +39,11 @@ def lean_kernel(function: _F) -> _F:
     return _compile(function, _nrt=False, fastmath=_FAST_MATH)
 
 
+def inlined(function: _F) -> _F:
+    """Write a short function into each kernel that calls it. Only such a one may return a slice."""
+    return _compile(function, inline="always")
+
+
 class _PauseWhileCompiling(event.Listener):
     def on_start(self, _: event.Event) -> None:
         CLOCK.pause()

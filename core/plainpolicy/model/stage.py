@@ -90,7 +90,7 @@ class Stage:
         else:
             seen = detection[rows - rows % size + transitions.indices]
             each = np.asarray(seen.multiply(outcome_reward).sum(axis=1)).ravel()
-        expected = np.bincount(rows, transitions.data * each, minlength=transitions.shape[0])
+        expected = frozen(np.bincount(rows, transitions.data * each, transitions.shape[0]))
         return cls(transitions, detection, expected.reshape(-1, size), outcome_reward, costs or {})
 
     @classmethod

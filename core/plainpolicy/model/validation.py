@@ -97,7 +97,8 @@ def _setting_faults(model: Model) -> Iterator[Fault]:
 
 def _shape_faults(model: Model) -> Iterator[Fault]:
     size, actions, observations = model.shape
-    shapes = [("start", model.start.shape, (size,)), ("terminal", model.terminal.shape, (size,))]
+    shapes: list[tuple[str, object, object]] = [("start", model.start.shape, (size,))]
+    shapes.append(("terminal", model.terminal.shape, (size,)))
     for stage in model.stages:
         shapes += [
             ("transitions", stage.transitions.shape, (actions * size, size)),

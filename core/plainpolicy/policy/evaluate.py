@@ -1,0 +1,143 @@
+"""The evaluator: the one source of every figure that is shown for a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import InputError
+from plainpolicy.model import Model
+from plainpolicy.policy.chain import Chain, chain_of
+from plainpolicy.policy.machine import machine_of
+from plainpolicy.policy.plans import Graph, Plan, Team, Vectors
+from plainpolicy.policy.simulate import simulate
+
+OUTLOOK_STEPS = 30
+"""How far ahead an outlook looks when the plan has no end."""
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What a plan earns, and the expected total of each named cost, both discounted."""
+
+    value: float
+    value_error: float = 0.0
+    costs: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def spend(self) -> float | None:
+        """The total of the model's first cost, if it has one."""
+        return next(iter(self.costs.values()), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What to expect in each of T steps, with nothing discounted."""
+
+    states: Floats  # (T + 1, S): before each decision, and after the last
+    actions: Floats  # (T, A)
+    reward: Floats  # (T,)
+    spend: Floats | None  # (T,), if the model has a cost
+    goal: Floats | None  # (T + 1,): the chance of a good state, if the model names any
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """The share of all decisions, discounted, made at each node and followed by each edge."""
+
+    nodes: Floats
+    edges: Mapping[tuple[int, int], float]
+
+
+def graph_chain(model: Model, graph: Graph) -> Chain:
+    """The Markov chain of ``graph`` on ``model``."""
+    return chain_of(model, machine_of(model, graph))
+
+
+def evaluate_chain(chain: Chain) -> Evaluation:
+    """The exact figures of a graph whose chain is at hand."""
+    costs = {name: chain.spend(name) for name in chain.model.cost_names}
+    return Evaluation(chain.value(), 0.0, costs)
+
+
+def evaluate_plan(model: Model, plan: Plan, seed: int = 0, effort: float = 1.0) -> Evaluation:
+    """Follow ``plan`` on ``model``: exactly for a graph, by seeded simulation for vectors."""
+    plan = _single(plan)
+    if isinstance(plan, Graph):
+        return evaluate_chain(graph_chain(model, plan))
+    run = simulate(model, plan, seed, effort=effort)
+    value, *costs = run.totals.tolist()
+    return Evaluation(value, run.error, dict(zip(model.cost_names, costs, strict=True)))
+
+
+def outlook(model: Model, plan: Plan, steps: int | None = None) -> Outlook:
+    """The chance of each state and action, the reward and the spend, step by step."""
+    steps, plan = _steps(model, steps), _single(plan)
+    if isinstance(plan, Graph):
+        states, actions, amounts = _by_step(graph_chain(model, plan), steps)
+    else:
+        run = simulate(model, plan, record=steps, effort=0.2)
+        states, actions, amounts = run.states, run.actions, run.amounts
+    good = np.isin(model.states, model.labels.good_states)
+    return Outlook(
+        states,
+        actions,
+        amounts[:, 0],
+        amounts[:, 1] if model.cost_names else None,
+        states[:, good].sum(axis=1) if good.any() else None,
+    )
+
+
+def traffic(model: Model, graph: Graph) -> Traffic:
+    """How much each node and edge of ``graph`` is used."""
+    chain = graph_chain(model, graph)
+    rule, total = np.append(chain.machine.rule, 0).astype(np.int64), chain.visits.sum()
+    source, _, target, flow = chain.link_flows()
+    drawn = target < graph.size  # One more step of a count follows no edge.
+    pairs, which = np.unique(rule[source[drawn]] * graph.size + target[drawn], return_inverse=True)
+    shares = (np.bincount(which, flow[drawn]) / total).tolist()
+    return Traffic(
+        np.bincount(rule[chain.node], chain.visits, graph.size) / total,
+        {divmod(pair, graph.size): s for pair, s in zip(pairs.tolist(), shares, strict=True)},
+    )
+
+
+def share_within(
+    model: Model, graph: Graph, nodes: Iterable[int], steps: int | None = None
+) -> float:
+    """The share of runs that use only ``nodes`` over the steps that :func:`outlook` shows."""
+    chain = graph_chain(model, graph)
+    inside = np.isin(np.append(chain.machine.rule, -1)[chain.node], list(nodes))
+    mass = chain.start * inside
+    for _ in range(_steps(model, steps) - 1):
+        mass = chain.advance(mass) * inside
+    return float(mass.sum())
+
+
+def _steps(model: Model, steps: int | None) -> int:
+    steps = steps or model.horizon or OUTLOOK_STEPS
+    return min(steps, model.horizon or steps)
+
+
+def _by_step(chain: Chain, steps: int) -> tuple[Floats, Floats, Floats]:
+    size, choices, _ = chain.model.shape
+    table = np.column_stack([chain.amounts(name) for name in (None, *chain.model.cost_names)])
+    states, actions, amounts = zip(
+        *(
+            (np.bincount(chain.state, m, size), np.bincount(chain.action, m, choices), m @ table)
+            for m in chain.masses(steps)
+        ),
+        strict=True,
+    )
+    return np.array(states), np.array(actions[:-1]), np.array(amounts[:-1])
+
+
+def _single(plan: Plan) -> Graph | Vectors:
+    if isinstance(plan, Graph | Vectors):
+        return plan
+    if isinstance(plan, Team):
+        raise InputError("This plan is for a team.", "Evaluate it on the team's model.")
+    raise InputError("This plan is for several sites.", "Give one model for each site.")

@@ -1,0 +1,287 @@
+"""What a plan of vectors earns, by following a weighted crowd of beliefs.
+
+Every observation is followed and equal beliefs are merged, so the answer is exact while the crowd
+stays small. When it does not, light beliefs are thinned at random without bias, and independent
+repeats give the standard error. Rewards are taken in expectation over each belief, which leaves far
+less noise than drawing states would.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from plainpolicy.arrays import Floats, Ints
+from plainpolicy.errors import InputError
+from plainpolicy.jit import lean_kernel
+from plainpolicy.model import Model
+from plainpolicy.model.beliefs import openings
+from plainpolicy.model.model import tables_of
+from plainpolicy.model.tables import Tables
+from plainpolicy.policy.plans import Vectors
+from plainpolicy.policy.tracking import (
+    Scratch,
+    Stack,
+    best_vector,
+    forget,
+    observe,
+    predict,
+    scratch_for,
+    signature,
+    stack_of,
+)
+
+_REPEATS = 32
+_WORK = 1e9  # About a second of kernel time, counted in operations so that a seed fixes the answer.
+_WIDEST = 4096
+_MOST_STEPS = 2_000_000
+_GAVE_UP, _NO_VECTOR = -1, -2
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Figures for the reward (column 0) and each named cost, Q in all, over T recorded steps."""
+
+    totals: Floats  # (Q,)
+    error: float  # the standard error of totals[0]
+    states: Floats  # (T + 1, S)
+    actions: Floats  # (T, A)
+    amounts: Floats  # (T, Q)
+
+
+class _Crowd(NamedTuple):
+    """This step's beliefs and the next's, in the two halves of each array."""
+
+    weight: Floats  # (2, room)
+    end: Ints  # (2, room + 1)
+    states: Ints  # (2, entries)
+    mass: Floats  # (2, entries)
+    action: Ints  # (room,)
+    branch: Floats  # (room, O)
+    key: Ints  # (slots,)
+    owner: Ints  # (slots,)
+
+
+class _Ledger(NamedTuple):
+    totals: Floats
+    states: Floats
+    actions: Floats
+    amounts: Floats
+
+
+def simulate(
+    model: Model, plan: Vectors, seed: int = 0, *, record: int = 0, effort: float = 1.0
+) -> Simulation:
+    """Follow ``plan``. With ``record``, only for that many steps, keeping each step's figures."""
+    follower = _Follower(model, plan, record)
+    rng = np.random.default_rng(seed)
+    work = _WORK * effort
+    widest = max(8, min(_WIDEST, 2**23 // max(follower.support, len(model.observations))))
+    if not follower.too_long and follower.run(widest, None, work / 4) != _GAVE_UP:
+        return follower.summary([follower.ledger])
+    pilot = follower.run(8, rng, math.inf)
+    width = int(min(max(8 * work / _REPEATS / pilot, 4), widest / 4))
+    repeats = _REPEATS if pilot * 4 < work else _REPEATS // 4
+    ledgers = []
+    for _ in range(repeats):
+        follower.run(width, rng, math.inf)
+        ledgers.append(follower.ledger)
+    return follower.summary(ledgers)
+
+
+class _Follower:
+    def __init__(self, model: Model, plan: Vectors, record: int) -> None:
+        self.model, self.record = model, record
+        self.tables, self.stack = tables_of(model), stack_of(model, plan)
+        self.payoffs = np.array([np.dstack([s.reward, *s.costs.values()]) for s in model.stages])
+        self.support = len(model.states) // max(1, len(model.views))
+        self.openings = openings(model)
+        self.too_long = self._steps(1e-12) == _MOST_STEPS
+        self.ledger = self._ledger()
+
+    def _steps(self, negligible: float) -> int:
+        if fixed := self.record or self.model.horizon:
+            return fixed
+        steps = math.log(negligible) / math.log(max(self.model.discount, negligible))
+        return min(_MOST_STEPS, math.ceil(steps))
+
+    def _ledger(self) -> _Ledger:
+        size, actions, _ = self.model.shape
+        columns, steps = self.payoffs.shape[-1], self.record
+        shapes = columns, (steps + 1, size), (steps, actions), (steps, columns)
+        return _Ledger(*map(np.zeros, shapes))
+
+    def run(self, width: int, rng: np.random.Generator | None, most_work: float) -> int:
+        """One pass, exact if there is no ``rng``. Returns the work done, or ``_GAVE_UP``."""
+        room = 2 * max(width, len(self.openings)) + 4
+        slots = 1 << (2 * room).bit_length()
+        crowd = _Crowd(
+            np.empty((2, room)),
+            np.zeros((2, room + 1), np.int64),
+            np.empty((2, room * self.support), np.int32),
+            np.empty((2, room * self.support)),
+            np.empty(room, np.int32),
+            np.empty((room, len(self.model.observations))),
+            np.empty(slots, np.int64),
+            np.empty(slots, np.int32),
+        )
+        for member, (_, chance, belief) in enumerate(self.openings):
+            states, low = np.flatnonzero(belief), crowd.end[0, member]
+            crowd.weight[0, member], crowd.end[0, member + 1] = chance, low + len(states)
+            crowd.states[0, low : low + len(states)] = states
+            crowd.mass[0, low : low + len(states)] = belief[states]
+        # Late steps weigh little, so fewer beliefs serve for them.
+        shrink = 1.0 if rng is None or self.record or self.model.horizon else self.model.discount
+        steps = self._steps(1e-12 if rng is None else 1e-7)
+        luck = np.full(steps, -1.0) if rng is None else rng.random(steps)
+        self.ledger = self._ledger()
+        work = _follow(
+            (self.tables, self.stack, scratch_for(self.model), crowd, self.ledger),
+            *(self.payoffs, len(self.openings), float(width), shrink, luck, float(most_work)),
+        )
+        if work == _NO_VECTOR:
+            raise InputError("The plan reaches a view that has no vector.", "Give each view one.")
+        return work
+
+    def summary(self, ledgers: list[_Ledger]) -> Simulation:
+        totals, states, actions, amounts = (np.mean(p, axis=0) for p in zip(*ledgers, strict=True))
+        error = 0.0
+        if len(ledgers) > 1:
+            values = [ledger.totals[0] for ledger in ledgers]
+            error = float(np.std(values, ddof=1)) / math.sqrt(len(values))
+            if self.model.horizon is None:  # All that the steps left out could have added.
+                discount = self.model.discount
+                tail = discount ** self._steps(1e-7) / (1 - discount)
+                error += tail * float(np.abs(self.tables.reward).max())
+        return Simulation(totals, error, states, actions, amounts)
+
+
+_Parts = tuple[Tables, Stack, Scratch, _Crowd, _Ledger]
+
+
+@lean_kernel
+def _follow(
+    parts: _Parts,
+    payoffs: Floats,
+    members: int,
+    width: float,
+    shrink: float,
+    luck: Floats,
+    most_work: float,
+) -> int:
+    t, stack, _, crowd, ledger = parts
+    work, factor, fewest = 0, 1.0, min(width, 4.0)
+    for step in range(len(luck)):
+        now, branches = step % 2, 0
+        for member in range(members):
+            found = _act(parts, payoffs, step, member, factor)
+            if found < 0:
+                return _NO_VECTOR
+            branches += found
+            length = crowd.end[now, member + 1] - crowd.end[now, member]
+            vectors = len(stack.action) // stack.first[:, 1:].size
+            work += 100 + length * (30 + 4 * found + vectors // 4)
+        if step + 1 == len(luck):
+            break
+        if work > most_work or (branches > width and luck[step] < 0):
+            return _GAVE_UP
+        if branches > width:
+            _thin(crowd.branch[:members], 1 / width, luck[step])
+        members = _branch(parts, step, members)
+        factor, width = factor * t.discount, max(width * shrink, fewest)
+    for state in range(ledger.states.shape[1]):  # The last row holds the chances after the end.
+        if len(luck) == t.horizon:
+            ledger.totals[0] += factor * t.discount * ledger.states[-1, state] * t.terminal[state]
+    return work
+
+
+@lean_kernel
+def _act(parts: _Parts, payoffs: Floats, step: int, member: int, factor: float) -> int:
+    """Take one belief's action and book it. Returns how many observations can follow."""
+    t, stack, room, crowd, ledger = parts
+    stages, actions, size = t.reward.shape
+    now, stage, recorded = step % 2, min(step, stages - 1), len(ledger.actions)
+    low, high = crowd.end[now, member], crowd.end[now, member + 1]
+    states, mass = crowd.states[now][low:high], crowd.mass[now][low:high]
+    best, weight = best_vector(stack, step, states, mass), crowd.weight[now, member]
+    if best < 0:
+        return -1
+    action = crowd.action[member] = stack.action[best]
+    for column in range(payoffs.shape[3]):
+        amount = 0.0
+        for i in range(len(states)):
+            amount += weight * mass[i] * payoffs[stage, action, states[i], column]
+        ledger.totals[column] += factor * amount
+        if step < recorded:
+            ledger.amounts[step, column] += amount
+    if step < recorded:
+        ledger.actions[step, action] += weight
+        for i in range(len(states)):
+            ledger.states[step, states[i]] += weight * mass[i]
+    count = predict(t, (stage * actions + action) * size, states, mass, room)
+    if step + 1 == (recorded if recorded else t.horizon):
+        for i in range(count):
+            ledger.states[-1, room.reached[i]] += weight * room.arrival[room.reached[i]]
+    forget(count, room)
+    found = 0
+    for seen in range(t.observations):
+        crowd.branch[member, seen] = weight * room.chance[seen]
+        found += crowd.branch[member, seen] > 0
+    return found
+
+
+@lean_kernel
+def _thin(branch: Floats, light: float, luck: float) -> None:
+    """Systematic sampling of the branches lighter than ``light``, which keeps their total."""
+    members, observations = branch.shape
+    total = 0.0
+    for member in range(members):
+        for seen in range(observations):
+            if branch[member, seen] < light:
+                total += branch[member, seen]
+    share = total / max(1, int(total / light + 0.5))
+    ahead = luck * share
+    for seen in range(observations):
+        for member in range(members):
+            if 0 < branch[member, seen] < light:
+                ahead -= branch[member, seen]
+                branch[member, seen] = 0.0
+                while ahead < 0 < share:
+                    branch[member, seen] += share
+                    ahead += share
+
+
+@lean_kernel
+def _branch(parts: _Parts, step: int, members: int) -> int:
+    """Make the next step's beliefs, merging equal ones. Returns how many there are."""
+    t, _, room, crowd, _ = parts
+    stages, actions, size = t.reward.shape
+    now, then, made = step % 2, 1 - step % 2, 0
+    slots = 16
+    while slots < min(len(crowd.key), 2 * members * t.observations):
+        slots *= 2
+    for slot in range(slots):
+        crowd.key[slot] = -1
+    for member in range(members):
+        rows = (min(step, stages - 1) * actions + crowd.action[member]) * size
+        low, high = crowd.end[now, member], crowd.end[now, member + 1]
+        count = predict(t, rows, crowd.states[now][low:high], crowd.mass[now][low:high], room)
+        for seen in range(t.observations):
+            if crowd.branch[member, seen] > 0:
+                free = crowd.end[then, made]
+                states, mass = crowd.states[then][free:], crowd.mass[then][free:]
+                length = observe(t, rows, seen, count, room, states, mass)
+                key = signature(states[:length], mass[:length])
+                slot = key % slots
+                while crowd.key[slot] != key and crowd.key[slot] >= 0:
+                    slot = (slot + 1) % slots
+                if crowd.key[slot] < 0:
+                    crowd.key[slot], crowd.owner[slot] = key, made
+                    crowd.weight[then, made], crowd.end[then, made + 1] = 0.0, free + length
+                    made += 1
+                crowd.weight[then, crowd.owner[slot]] += crowd.branch[member, seen]
+        forget(count, room)
+    return made

@@ -1,0 +1,111 @@
+"""Many beliefs at once, as dense rows: drawing them from runs, and backing them up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from plainpolicy.arrays import Floats, Ints
+from plainpolicy.model import Model
+from plainpolicy.model.beliefs import openings
+
+_DENSE = 300
+
+
+class Batch:
+    """A model's tables, one for each action, in the form that suits rows of beliefs (B, S)."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        size, actions, _ = model.shape
+        spans = [slice(a * size, (a + 1) * size) for a in range(actions)]
+        self._moves = [
+            [_suited(stage.transitions[span]) for span in spans] for stage in model.stages
+        ]
+        self._sights = [[stage.detection[span].tocsc() for span in spans] for stage in model.stages]
+
+    def moves(self, step: int, action: int) -> Floats:
+        """(S, S), dense or sparse: the transitions of an action."""
+        return self._moves[min(step, len(self._moves) - 1)][action]
+
+    def sights(self, step: int, action: int) -> Iterator[tuple[int, Ints, Floats]]:
+        """Each possible observation, the states that can give it, and its chance in each."""
+        table = self._sights[min(step, len(self._sights) - 1)][action]
+        for seen in np.flatnonzero(np.diff(table.indptr)).tolist():
+            span = slice(table.indptr[seen], table.indptr[seen + 1])
+            yield seen, table.indices[span], table.data[span]
+
+    def projections(self, step: int, action: int, later: Floats) -> Iterator[Floats]:
+        """For each possible observation (K, S): what going on with each ``later`` vector adds."""
+        moves = self.moves(step, action)
+        for _, states, chance in self.sights(step, action):
+            yield self.model.discount * (moves[:, states] @ (later[:, states] * chance).T).T
+
+    def action_values(self, step: int, beliefs: Floats, later: Floats) -> Floats:
+        """(B, A): the value of each action, with the best ``later`` vector (K, S) after it."""
+        values = beliefs @ self.model.stage(step).reward.T
+        for action in range(values.shape[1]):
+            arrival = self.model.discount * (beliefs @ self.moves(step, action))
+            for _, states, chance in self.sights(step, action):
+                joint = arrival[:, states] * chance
+                rows = np.flatnonzero(joint.any(axis=1))
+                values[rows, action] += (joint[rows] @ later[:, states].T).max(axis=1)
+        return np.asarray(values)
+
+    def back_up(self, step: int, beliefs: Floats, later: Floats) -> tuple[Ints, Floats]:
+        """The action (B,) and the best vector (B, S) at each belief, given the ``later`` ones."""
+        actions = self.action_values(step, beliefs, later).argmax(axis=1)
+        vectors = np.empty_like(beliefs)
+        for action in np.unique(actions).tolist():
+            rows, moves = np.flatnonzero(actions == action), self.moves(step, action)
+            # The trace of every state settles observations that a belief rules out.
+            arrival = (beliefs[rows] + 1e-12) @ moves
+            onward = np.zeros_like(arrival)
+            for _, states, chance in self.sights(step, action):
+                best = ((arrival[:, states] * chance) @ later[:, states].T).argmax(axis=1)
+                onward[:, states] += later[:, states][best] * chance
+            reward = self.model.stage(step).reward[action]
+            vectors[rows] = reward + self.model.discount * (moves @ onward.T).T
+        return actions, vectors
+
+    def runs(
+        self,
+        choose: Callable[[int, Floats], Ints],
+        count: int,
+        steps: int,
+        rng: np.random.Generator,
+    ) -> list[Floats]:
+        """The beliefs (count, S) at each step of runs that act by ``choose(step, beliefs)``."""
+        _, chances, firsts = zip(*openings(self.model), strict=True)
+        found = [np.array(firsts)[_draw(np.tile(chances, (count, 1)), rng)]]
+        for step in range(steps - 1):
+            beliefs = found[-1].copy()
+            actions = choose(step, beliefs)
+            for action in np.unique(actions).tolist():
+                rows = np.flatnonzero(actions == action)
+                table = self._sights[min(step, len(self._sights) - 1)][action]
+                arrival = beliefs[rows] @ self.moves(step, action)
+                sights = table.toarray() if table.shape[0] <= _DENSE else table
+                likely = sights[:, _draw(arrival @ sights, rng)].T
+                joint = arrival * (likely if isinstance(likely, np.ndarray) else likely.toarray())
+                beliefs[rows] = joint / joint.sum(axis=1, keepdims=True)
+            found.append(beliefs)
+        return found
+
+
+def distinct(rows: Floats, weights: Floats | None = None) -> tuple[Ints, Floats]:
+    """The first of each group of rows that agree to ten decimals, and the group's total weight."""
+    salt = np.random.default_rng(0).random(rows.shape[1])
+    _, first, group = np.unique(np.round(rows @ salt, 10), return_index=True, return_inverse=True)
+    return first, np.bincount(group, weights).astype(np.float64)
+
+
+def _suited(table: csr_array) -> Floats:
+    return table.toarray() if table.shape[0] <= _DENSE else table  # type: ignore[no-any-return]
+
+
+def _draw(chances: Floats, rng: np.random.Generator) -> Ints:
+    totals = np.cumsum(chances, axis=1)
+    return np.asarray((totals <= rng.random((len(totals), 1)) * totals[:, -1:]).sum(axis=1))

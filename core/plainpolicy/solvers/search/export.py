@@ -1,0 +1,141 @@
+"""The search's plan in the forms that the rest of the package takes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from plainpolicy.arrays import Bools, Floats, Ints
+from plainpolicy.jit import lean_kernel
+from plainpolicy.model import Model
+from plainpolicy.model.beliefs import openings
+from plainpolicy.policy.chain import Chain, ChainTooLargeError, chain_of
+from plainpolicy.policy.machine import NO_LINK, Machine, machine_from
+from plainpolicy.policy.plans import Vectors, VectorSet
+from plainpolicy.solvers.search.lower import raise_lower
+from plainpolicy.solvers.search.store import Store
+from plainpolicy.solvers.search.tree import belief_of
+
+_COMPARED_IN_PAIRS = 300
+
+
+@lean_kernel
+def _refresh(s: Store) -> None:
+    for visit in range(s.tally[0].visits):
+        raise_lower(s, s.nodes[s.visits[visit].node], belief_of(s, visit))
+
+
+def _in_use(s: Store) -> Bools:
+    """For each vector ever made: whether a visited belief needs it, or it is among the first."""
+    _refresh(s)
+    used = s.vectors["node"][: s.tally["vectors"][0]] < 0
+    used[s.nodes["best"][s.visits["node"][: s.tally["visits"][0]]]] = True
+    return np.asarray(used)
+
+
+def vectors_of(model: Model, s: Store) -> Vectors:
+    """One set for each layer. Outside its region, a vector claims the worst that can happen."""
+    regions, in_use, size = len(s.r.first) - 1, _in_use(s), len(model.states)
+    worst = min(0.0, s.t.reward.min()) * (model.horizon or 1 / (1 - model.discount))
+    worst += min(0.0, model.terminal.min())
+    steps = []
+    for layer in range(len(s.base)):
+        actions, views, values = list[str](), list[str](), []
+        for region in range(regions):
+            offset, rows, room, count, _ = s.shelves[layer * regions + region, 0].tolist()
+            table = s.arena[offset : offset + rows * room].reshape(rows, room)[:, :count]
+            table = table[:, in_use[table[0].astype(np.int64)]]
+            table = table[:, _undominated(table[1:].T, len(model.actions))]
+            block = table[1:].T
+            if model.views:
+                views += [model.views[region]] * len(block)
+            elif rows - 1 < size:
+                block = np.full((len(block), size), worst)
+                block[:, s.r.states[s.r.first[region] : s.r.first[region + 1]]] = table[1:].T
+            actions += [model.actions[a] for a in s.vectors["action"][table[0].astype(np.int64)]]
+            values.append(block)
+        steps.append(VectorSet(tuple(actions), np.concatenate(values), tuple(views)))
+    return Vectors(tuple(steps))
+
+
+def _undominated(values: Floats, first: int) -> Bools:
+    """Drop vectors that a single other matches in every state; of many, try only the ``first``."""
+    kept = np.ones(len(values), bool)
+    for k in range(len(values) if len(values) <= _COMPARED_IN_PAIRS else first):
+        kept[k] = False
+        kept[k] = not (kept & (values >= values[k]).all(axis=1)).any()
+    return kept
+
+
+def chain_for(model: Model, s: Store, enough: float, most: int) -> Chain:
+    """The smallest of the graphs at hand that earns ``enough``, or else the best of them.
+
+    Each vector records the vectors that it was made from, and that plan earns the lower bound
+    exactly, but it holds every stage of the search. Sending each link to what is now best at the
+    belief that its target was made for gives loops, and a far smaller graph that is nearly always
+    as good or better.
+    """
+    in_use = _in_use(s)
+    itself = np.arange(len(in_use))
+    made_for = s.vectors["node"][: len(in_use)]
+    newest = np.where(made_for < 0, itself, s.nodes["best"][made_for])
+    best = None
+    for redirect in (newest, np.where(in_use, itself, newest), itself):
+        try:
+            chain = chain_of(model, _machine(model, s, redirect), most)
+        except ChainTooLargeError:
+            if best is None:
+                raise
+            break
+        if best is None or chain.value() > best.value():
+            best = chain
+        if best.value() >= enough:
+            break
+    assert best is not None
+    return best
+
+
+def _machine(model: Model, s: Store, redirect: Ints) -> Machine:
+    roots = s.nodes["best"][s.roots["node"]].astype(np.int64)
+    number, order = np.full(len(redirect), -1), np.empty(len(redirect), np.int64)
+    count = _number_reachable(s, roots, redirect, number, order)
+    order, ends = order[:count], np.r_[0, s.vectors["links_end"][: len(redirect)]]
+    lengths = ends[order + 1] - ends[order]
+    source = np.repeat(np.arange(count), lengths)
+    links = s.links[np.arange(len(source)) + (ends[order + 1] - np.cumsum(lengths))[source]]
+    link = np.full((count, len(model.observations)), NO_LINK, np.int32)
+    link[source, links["seen"]] = number[redirect[links["vector"]]]
+    link[lengths == 0] = np.flatnonzero(lengths == 0)[:, None]  # These repeat one action.
+    start = np.zeros(max(1, len(model.views)), np.int32)
+    start[[view for view, _, _ in openings(model)]] = number[roots]
+    return machine_from(s.vectors["action"][order], link, start)
+
+
+@lean_kernel
+def _number_reachable(s: Store, roots: Ints, redirect: Ints, number: Ints, order: Ints) -> int:
+    count = done = 0
+    for root in roots:
+        number[root], order[count] = count, root
+        count += 1
+    while done < count:
+        vector = order[done]
+        for link in range(
+            s.vectors[vector - 1].links_end if vector else 0, s.vectors[vector].links_end
+        ):
+            target = redirect[s.links[link].vector]
+            if number[target] < 0:
+                number[target], order[count] = count, target
+                count += 1
+        done += 1
+    return count
+
+
+def beliefs_of(s: Store, layer: int) -> Floats:
+    """The visited beliefs of a layer, in the order in which they were met."""
+    visits = s.visits[: s.tally["visits"][0]]
+    layers, regions = np.divmod(s.nodes["cell"][visits["node"]], len(s.r.first) - 1)
+    chosen = np.flatnonzero(layers == min(layer, len(s.base) - 1))
+    beliefs = np.zeros((len(chosen), len(s.by_state)))
+    for row, visit in zip(beliefs, chosen, strict=True):
+        entries = s.entries[visits["first"][visit] :][: visits["length"][visit]]
+        row[s.r.states[s.r.first[regions[visit]] + entries["place"]]] = entries["mass"]
+    return beliefs

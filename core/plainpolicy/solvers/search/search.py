@@ -1,0 +1,185 @@
+"""The search as its users see it: start, improve, ask for the plan."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import InputError
+from plainpolicy.model import Model
+from plainpolicy.model.beliefs import openings
+from plainpolicy.model.model import tables_of
+from plainpolicy.policy.chain import MAX_ENTRIES, Chain
+from plainpolicy.policy.plans import Vectors
+from plainpolicy.solvers.search import export, trials
+from plainpolicy.solvers.search.initial import first_bounds
+from plainpolicy.solvers.search.regions import regions_of
+from plainpolicy.solvers.search.store import (
+    ENTRY,
+    FIRST_SHELF_ROOM,
+    VECTOR,
+    Store,
+    bytes_used,
+    enlarged,
+    new_store,
+)
+from plainpolicy.solvers.search.upper import DROPS
+from plainpolicy.watch import Progress, Watch
+
+MEMORY_LIMIT = 1_000_000_000
+"""The bytes that one search may fill. There it stops, with its best plan so far."""
+
+_SLICE = 10_000_000  # Work between two looks at the clock: a few milliseconds.
+TUNE: dict[str, Any] = {"mix": (1, 1, 1), "reach": (0.5, 0.1, 0.1), "explore": 0.1}
+
+
+class Search:
+    """The bounds on one model, which tighten with each call of :meth:`improve`.
+
+    With ``whole``, vectors have true values in all states, as comparing them needs. Otherwise a
+    large model is split into regions, which is much quicker.
+    """
+
+    def __init__(
+        self, model: Model, precision: float, watch: Watch, *, seed: int = 0, whole: bool = False
+    ) -> None:
+        self.model, self.precision = model, precision
+        self.history: list[Progress] = []
+        tables = tables_of(model)
+        size, actions, _ = model.shape
+        if 40 * (model.horizon or 1) * size * actions > MEMORY_LIMIT:
+            raise InputError(
+                f"A horizon of {model.horizon} is too long for {size:,} states.",
+                f"Use at most {MEMORY_LIMIT // (40 * size * actions):,}, or leave it out.",
+                place="horizon",
+            )
+        regions = regions_of(model, tables, whole)
+        self.regions = len(regions.first) - 1
+        blind, base = first_bounds(tables, precision, watch)
+        store = enlarged(_stocked(new_store(tables, regions, base), blind))
+        store.tally["luck"] = seed % 2**63
+        store.tally["goal"] = TUNE["explore"]
+        for index, (_, chance, belief) in enumerate(openings(model)):
+            region = regions.start[index]
+            mass = belief[regions.states[regions.first[region] : regions.first[region + 1]]]
+            entries = np.zeros(np.count_nonzero(mass), ENTRY)
+            entries["place"], entries["mass"] = np.flatnonzero(mass), mass[mass > 0]
+            store.roots["chance"][index] = chance
+            trials.plant(store, index, entries)
+        self._store, self._slices = store, 0
+        self.lower, self.upper = trials.root_bounds(store)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the bounds have met within the precision."""
+        return self.upper - self.lower <= self._tolerance()
+
+    @property
+    def full(self) -> bool:
+        """Whether the search has used all the memory that it may."""
+        return bytes_used(self._store) > MEMORY_LIMIT
+
+    @property
+    def work(self) -> int:
+        """The operations done so far; about two to the nanosecond."""
+        return int(self._store.tally["work"][0])
+
+    def improve(self, watch: Watch, work: float = np.inf) -> None:
+        """Run trials until the bounds meet, the watch ends, or ``work`` more has been done."""
+        until = self.work + work
+        self._record(watch)
+        while not self.closed and watch.running() and self.work < until and not self.full:
+            kinds = [k for k in range(3) for _ in range(TUNE["mix"][k])]
+            kind = kinds[self._slices % len(kinds)]
+            self._run(kind, min(_SLICE, max(self.work // 2, _SLICE // 20), until - self.work))
+            self._slices += 1
+            if watch.elapsed > 1.03 * self.history[-1].seconds + 0.005:
+                self._record(watch)
+        self._record(watch)
+
+    def reprice(self, model: Model, watch: Watch) -> None:
+        """Go over to a model that differs only in its rewards, keeping the beliefs found so far."""
+        self.model, store = model, self._store
+        tables = tables_of(model)
+        blind, base = first_bounds(tables, self.precision, watch)
+        nodes, visits = (
+            store.nodes[: store.tally["nodes"][0]],
+            store.visits[: store.tally["visits"][0]],
+        )
+        nodes["lower"], nodes["upper"], nodes["best"], nodes["points_seen"] = -np.inf, np.inf, -1, 0
+        visits["point"], visits["ready"] = -1, 0
+        # Backing them up, last layer first, is the way home of one long trial.
+        layers = nodes["cell"][visits["node"]] // (len(store.r.first) - 1)
+        path = np.argsort(layers, kind="stable").astype(np.int32)
+        store = _stocked(store._replace(t=tables, base=base, path=path), blind)
+        store.tally["depth"], store.tally["returning"] = len(path), 1
+        store.tally["kind"] = trials.CLOSE
+        self._store = enlarged(store)
+        self.lower, self.upper = trials.root_bounds(self._store)
+        self.history = []
+
+    def vectors(self) -> Vectors:
+        """The vectors of the lower bound."""
+        return export.vectors_of(self.model, self._store)
+
+    def chain(self, most: int = MAX_ENTRIES) -> Chain:
+        """The plan as a graph on the model, ready to be evaluated or passed to ``graph_of``.
+
+        It earns the lower bound or more, less a tenth of the precision, unless only a smaller and
+        poorer graph fits within ``most`` entries.
+        """
+        return export.chain_for(self.model, self._store, self.lower - self.precision / 10, most)
+
+    def beliefs(self, layer: int = 0) -> Floats:
+        """(count, S): the visited beliefs of one step, or of all steps if there is no horizon."""
+        return export.beliefs_of(self._store, layer)
+
+    def _tolerance(self) -> float:
+        return max(self.precision, 1e-11 * abs(self.lower))
+
+    def _run(self, kind: int, work: float) -> None:
+        store = self._store = enlarged(self._store)
+        steps = self.model.horizon or 1 / (1 - self.model.discount)
+        store.tally["least_gain"] = self._tolerance() / steps / 20
+        trials.run(store, kind, int(work), self._tolerance(), TUNE["reach"][kind])
+        self.lower, upper = trials.root_bounds(store)
+        self.upper = max(self.lower, upper)  # Rounding alone can cross them.
+
+    def _record(self, watch: Watch) -> None:
+        self.history.append(Progress(watch.elapsed, "", self.lower, self.upper))
+        watch.report("Closing the bounds", lower_bound=self.lower, upper_bound=self.upper)
+
+
+def _stocked(store: Store, blind: Floats) -> Store:
+    """The store with new shelves, which hold just the plans that repeat one action."""
+    layers, _, actions = blind.shape
+    regions, shelves, cells = store.r, store.shelves, len(store.cells)
+    widths = np.diff(regions.first)
+    room = actions + FIRST_SHELF_ROOM
+    shelves["rows"][:, 0], shelves["rows"][:, 1] = np.tile(widths + 1, layers), DROPS + actions
+    shelves["room"], shelves["count"], shelves["newest"] = (
+        (room, FIRST_SHELF_ROOM),
+        (actions, 0),
+        -1,
+    )
+    sizes = (shelves["rows"] * shelves["room"]).ravel()
+    shelves["offset"] = (np.cumsum(sizes) - sizes).reshape(-1, 2)
+    arena = np.empty(sizes.sum())
+    serials = np.arange(cells * actions).reshape(layers, -1, actions)
+    for region, width in enumerate(widths.tolist()):
+        values = blind[:, regions.states[regions.first[region] : regions.first[region + 1]]]
+        offset = shelves["offset"][region :: len(widths), 0]
+        at = offset[:, None, None] + room * np.arange(width + 1)[:, None] + np.arange(actions)
+        arena[at[:, 0]], arena[at[:, 1:]] = serials[:, region], values
+        sums, these = values.sum(axis=1), store.cells[region :: len(widths)]
+        these["fallback"] = serials[:, region, 0] + sums.argmax(axis=1)
+        these["fallback_sum"] = sums.max(axis=1)
+    vectors = np.zeros(cells * actions, VECTOR)
+    vectors["action"] = vectors["slot"] = serials.ravel() % actions
+    vectors["node"] = -1
+    tally = store.tally
+    tally["vectors"], tally["links"], tally["points"] = len(vectors), 0, 0
+    tally["arena"], tally["largest_shelf"] = len(arena), 2 * sizes.max()
+    return store._replace(arena=arena, vectors=vectors)

@@ -1,0 +1,249 @@
+"""All that the search remembers, as arrays that kernels fill and Python enlarges.
+
+A *cell* is one region in one layer. It has two *shelves* in a shared arena: its vectors, and its
+points of the upper bound. A shelf is a table with one column for each item, so that a sparse
+belief is compared with many items by reading a few rows. Every item has a rising serial number, and
+each belief remembers the last that it has seen, so nothing is compared twice.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from plainpolicy.arrays import Floats, Ints
+from plainpolicy.jit import lean_kernel
+from plainpolicy.model.tables import Tables
+from plainpolicy.solvers.search.regions import Regions
+
+Records: TypeAlias = Any
+"""A structured array. Inside a kernel its fields read as attributes."""
+
+
+def _record(**fields: str) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+# Any belief that has been met. Only a visited one has its chances stored.
+NODE = _record(
+    key="i8",
+    lower="f8",
+    upper="f8",
+    cell="i4",
+    best="i4",
+    vectors_seen="i4",
+    points_seen="i4",
+    visit="i4",
+)
+VISIT = _record(first="i8", length="i4", node="i4", next_in_cell="i4", point="i4", ready="i4")
+CHOICE = _record(reward="f8", upper="f8", first="i4", count="i4")
+EDGE = _record(chance="f8", node="i4", seen="i4")
+ENTRY = _record(mass="f8", place="i4")
+# Every vector ever made, with the vectors that it goes on to: together they are a plan.
+VECTOR = _record(links_end="i8", action="i4", node="i4", slot="i4", kept="i4")
+LINK = _record(seen="i4", vector="i4")
+SHELF = _record(offset="i8", rows="i8", room="i8", count="i8", newest="i8")
+CELL = _record(fallback_sum="f8", fallback="i4", last_visit="i4")
+TALLY = _record(
+    nodes="i8",
+    visits="i8",
+    edges="i8",
+    entries="i8",
+    vectors="i8",
+    links="i8",
+    arena="i8",
+    depth="i8",
+    points="i8",
+    largest_shelf="i8",
+    work="i8",
+    trials="i8",
+    kind="i8",
+    returning="i8",
+    luck="u8",
+    stamp="i8",
+    margin="f8",
+    goal="f8",
+    least_gain="f8",
+)
+FIRST_SHELF_ROOM = 8
+
+
+class Store(NamedTuple):
+    """The model, the search's memory, and room to work in."""
+
+    t: Tables
+    r: Regions
+    base: Floats  # (layers, S, A): the upper bound of each action in each state
+    tally: Records  # one record: how full each array is, and where the trial stands
+    nodes: Records
+    table: Ints  # a hash table of nodes
+    visits: Records
+    choices: Records  # (visits, A)
+    edges: Records
+    entries: Records
+    vectors: Records
+    links: Records
+    cells: Records
+    shelves: Records  # (cells, 2)
+    arena: Floats
+    path: Ints
+    roots: Records  # edges to the openings
+    # Room to work in
+    by_state: Floats  # (S,), zero between uses
+    reached: Ints  # (S,)
+    stamps: Ints  # (S,)
+    onward: Floats  # (S,)
+    by_place: Floats  # (widest region,), zero between uses
+    split: Records  # entries of the beliefs after each observation
+    split_count: Ints  # (O,)
+    split_chance: Floats  # (O,)
+    by_seen: Ints  # (4, O)
+    by_action: Floats  # (3, A)
+    looked: Ints  # (A,)
+    scores: Floats
+
+
+def new_store(t: Tables, r: Regions, base: Floats) -> Store:
+    """An empty store."""
+    layers, size, actions = base.shape
+    cells = np.zeros(layers * (len(r.first) - 1), CELL)
+    cells["last_visit"] = -1
+    return Store(
+        t,
+        r,
+        base,
+        np.zeros(1, TALLY),
+        np.empty(0, NODE),
+        np.empty(0, np.int32),
+        np.empty(0, VISIT),
+        np.empty((0, actions), CHOICE),
+        np.empty(0, EDGE),
+        np.empty(0, ENTRY),
+        np.empty(0, VECTOR),
+        np.empty(0, LINK),
+        cells,
+        np.zeros((len(cells), 2), SHELF),
+        np.empty(0),
+        np.empty(0, np.int32),
+        np.zeros(len(r.start), EDGE),
+        np.zeros(size),
+        np.zeros(size, np.int32),
+        np.zeros(size, np.int64),
+        np.zeros(size),
+        np.zeros(np.diff(r.first).max()),
+        np.zeros(r.room.max(), ENTRY),
+        np.zeros(t.observations, np.int64),
+        np.zeros(t.observations),
+        np.zeros((4, t.observations), np.int64),
+        np.zeros((3, actions)),
+        np.zeros(actions, np.int64),
+        np.zeros(256),
+    )
+
+
+@lean_kernel
+def wanted(s: Store) -> tuple[int, int, int, int, int, int, int, int]:
+    """The length that each growing array needs for one more step of a trial."""
+    used, branches = s.tally[0], s.r.after.size + len(s.roots)
+    return (
+        used.nodes + branches,
+        used.visits + len(s.roots),
+        used.edges + branches,
+        used.entries + len(s.by_state),
+        used.vectors + 1,
+        used.links + s.t.observations,
+        used.arena + 4 * used.largest_shelf,
+        used.depth + 2,
+    )
+
+
+_GROWING = ("nodes", "visits", "edges", "entries", "vectors", "links", "arena", "path")
+
+
+@lean_kernel
+def has_room(s: Store) -> bool:
+    """Whether one more step of a trial is sure to fit."""
+    nodes, visits, edges, entries, vectors, links, arena, path = wanted(s)
+    return (
+        (nodes <= len(s.nodes))
+        & (visits <= len(s.visits))
+        & (edges <= len(s.edges))
+        & (entries <= len(s.entries))
+        & (vectors <= len(s.vectors))
+        & (links <= len(s.links))
+        & (arena <= len(s.arena))
+        & (path <= len(s.path))
+    )
+
+
+def enlarged(s: Store) -> Store:
+    """The store with room for one more step, and a good many after it."""
+    changes = {}
+    for name, need in zip(_GROWING, wanted(s), strict=True):
+        if need > len(getattr(s, name)):
+            used = int(s.tally["depth" if name == "path" else name][0])
+            changes[name] = _longer(getattr(s, name), used, 2 * need + 256)
+    if "visits" in changes:
+        changes["choices"] = _longer(s.choices, len(s.choices), len(changes["visits"]))
+    if "nodes" in changes:
+        slots = 1 << (3 * len(changes["nodes"]) // 2).bit_length()
+        changes["table"] = np.full(slots, -1, np.int32)
+        _rehash(s.nodes[: s.tally["nodes"][0]], changes["table"])
+    return s._replace(**changes)
+
+
+def bytes_used(s: Store) -> int:
+    """The memory that the store has written to."""
+    filled = sum(int(s.tally[n][0]) * getattr(s, n).itemsize for n in _GROWING[:-1])
+    return int(filled + s.choices[: s.tally["visits"][0]].nbytes + s.table.nbytes + s.base.nbytes)
+
+
+def _longer(array: Any, used: int, length: int) -> Any:
+    longer = np.empty((length, *array.shape[1:]), array.dtype)
+    longer[:used].view(np.uint8)[:] = array[:used].view(np.uint8)  # Records copy slowly by field.
+    return longer
+
+
+@lean_kernel
+def _rehash(nodes: Records, table: Ints) -> None:
+    last = len(table) - 1
+    for node in range(len(nodes)):
+        slot = nodes[node].key & last
+        while table[slot] >= 0:
+            slot = (slot + 1) & last
+        table[slot] = node
+
+
+@lean_kernel
+def first_unseen(arena: Floats, shelf: Records, seen: int) -> int:
+    """The first column whose serial number, which is its row 0, is ``seen`` or later."""
+    low, high = 0, shelf.count + 0
+    while low < high:
+        middle = (low + high) // 2
+        if arena[shelf.offset + middle] < seen:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@lean_kernel
+def repack(s: Store, shelf: Records) -> None:
+    """Drop the columns whose serial number was set to -1, and make room for more."""
+    arena, used, old, room, count = s.arena, s.tally[0], shelf.offset, shelf.room, 0
+    for column in range(shelf.count):
+        count += arena[old + column] >= 0
+    if 4 * count >= 3 * room:
+        # Rows a multiple of 4 kB apart would fight for the same lines of the cache.
+        shelf.offset, shelf.room = used.arena, (3 * room // 2 + 8) // 16 * 16 + 8
+        used.arena += shelf.rows * shelf.room
+        used.largest_shelf = max(used.largest_shelf, shelf.rows * (shelf.room + 8))
+    for row in range(shelf.rows - 1, -1, -1):
+        to = shelf.offset + row * shelf.room
+        for column in range(shelf.count):
+            if arena[old + column] >= 0:
+                arena[to] = arena[old + row * room + column]
+                to += 1
+    used.work += shelf.rows * shelf.count
+    shelf.count = count

@@ -1,0 +1,142 @@
+"""Trials: walk down from the start, then back up on the way home.
+
+A trial can be left after any step and taken up again, so that Python can look at the clock and
+enlarge the store in between.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from plainpolicy.jit import lean_kernel
+from plainpolicy.model.tables import ENDLESS
+from plainpolicy.solvers.search.lower import back_up_lower, best_action, raise_lower
+from plainpolicy.solvers.search.store import Records, Store, has_room
+from plainpolicy.solvers.search.tree import after, belief_of, node_for, remember, split, where
+from plainpolicy.solvers.search.upper import back_up_upper, hopeful_action, lower_upper, prepare
+
+CLOSE, POLISH, SCOUT = range(3)
+"""The kinds of trial.
+
+CLOSE takes the most hopeful action and the observation with the most to gain; this alone closes
+the bounds. POLISH mostly follows the present plan and SCOUT the hopeful actions; both draw their
+observations at random, go deeper, and improve only the plan.
+"""
+
+
+@lean_kernel
+def plant(s: Store, opening: int, belief: Records) -> None:
+    """Make ``belief`` the root of an opening."""
+    root = s.roots[opening]
+    root.node = node_for(s, s.r.start[opening] + 0, belief)
+    remember(s, root.node + 0, belief)
+
+
+@lean_kernel
+def root_bounds(s: Store) -> tuple[float, float]:
+    """The lower and upper bound at the start."""
+    lower = upper = 0.0
+    for i in range(len(s.roots)):
+        node = s.nodes[s.roots[i].node]
+        raise_lower(s, node, belief_of(s, node.visit + 0))
+        lower_upper(s, node, belief_of(s, node.visit + 0))
+        lower += s.roots[i].chance * node.lower
+        upper += s.roots[i].chance * node.upper
+    return lower, upper
+
+
+@lean_kernel
+def run(s: Store, kind: int, work: int, precision: float, reach: float) -> None:
+    """Go on with trials for about ``work``, or until the store is full or the bounds meet."""
+    used = s.tally[0]
+    until = used.work + work
+    while used.work < until and has_room(s):
+        used.work += 50
+        if used.depth == 0:
+            lower, upper = root_bounds(s)
+            if upper - lower <= precision:
+                return
+            used.kind, used.returning = kind, 0
+            used.margin = max(0.5 * precision, reach * (upper - lower))
+            used.trials += 1
+            root = _pick(s, s.roots)
+            s.path[0], used.depth = s.nodes[s.roots[root].node].visit, 1
+        elif used.returning:
+            used.depth -= 1
+            visit = s.path[used.depth] + 0
+            if not _last_step(s, visit):
+                prepare(s, visit)
+                if used.kind == CLOSE:
+                    back_up_upper(s, visit)
+                back_up_lower(s, visit)
+        else:
+            _descend(s)
+
+
+@lean_kernel
+def _last_step(s: Store, visit: int) -> bool:
+    """At the last decision the first bounds are already exact."""
+    layer = where(s, s.nodes[s.visits[visit].node].cell + 0)[0]
+    return s.t.horizon != ENDLESS and layer == s.t.horizon - 1
+
+
+@lean_kernel
+def _descend(s: Store) -> None:
+    used = s.tally[0]
+    visit = s.path[used.depth - 1] + 0
+    node = s.nodes[s.visits[visit].node]
+    used.returning = 1
+    if _last_step(s, visit):
+        return
+    prepare(s, visit)
+    if used.kind != POLISH:
+        action = hopeful_action(s, visit)
+    else:
+        action = best_action(s, visit)[0]
+        if _chance(s) < used.goal:
+            other = int(_chance(s) * s.choices.shape[1])
+            if s.choices[visit, other].upper > node.lower:
+                action = other
+    edges = split(s, visit, action)
+    for i in range(len(edges)):
+        child, belief = s.nodes[edges[i].node], after(s, action, edges[i].seen + 0)
+        raise_lower(s, child, belief)
+        if child.upper == np.inf and used.kind != POLISH:
+            lower_upper(s, child, belief)
+    used.margin /= max(s.t.discount, 1e-9)
+    edge = edges[_pick(s, edges)]
+    child, belief = s.nodes[edge.node], after(s, action, edge.seen + 0)
+    if child.upper == np.inf:
+        lower_upper(s, child, belief)
+    if child.upper - child.lower > used.margin and used.depth < _DEEPEST:
+        remember(s, edge.node + 0, belief)
+        s.path[used.depth] = child.visit
+        used.depth += 1
+        used.returning = 0
+
+
+_DEEPEST = 20_000
+
+
+@lean_kernel
+def _pick(s: Store, edges: Records) -> int:
+    """The edge whose gap most exceeds the margin, weighed by its chance; or one at random."""
+    used, best, most = s.tally[0], 0, -np.inf
+    for i in range(len(edges)):
+        child = s.nodes[edges[i].node]
+        weight = edges[i].chance * (child.upper - child.lower - used.margin)
+        if used.kind != CLOSE and weight > 0:  # The largest of these is a draw by chance.
+            weight = edges[i].chance / -np.log(_chance(s))
+        if weight > most:
+            best, most = i, weight
+    return best
+
+
+@lean_kernel
+def _chance(s: Store) -> float:
+    """A number between 0 and 1, by SplitMix64."""
+    used = s.tally[0]
+    used.luck += np.uint64(0x9E3779B97F4A7C15)
+    x = (used.luck ^ (used.luck >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return ((x >> np.uint64(12)) + 0.5) * 2.0**-52  # type: ignore[no-any-return]

@@ -1,0 +1,141 @@
+"""How simple can the plan be?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from plainpolicy.api.common import (
+    PathLike,
+    Start,
+    begin,
+    check_count,
+    check_method,
+    finish,
+)
+from plainpolicy.api.models import ModelSource, load, load_plan
+from plainpolicy.defaults import PRECISION, SECONDS
+from plainpolicy.errors import InputError
+from plainpolicy.model import Model
+from plainpolicy.policy.plans import Graph, Vectors
+from plainpolicy.policy.tracking import stack_of
+from plainpolicy.result import Result
+from plainpolicy.solvers.compact.curve import MILESTONES, SHARE_EXPLAINED, SizeCurve
+from plainpolicy.solvers.compact.papers import SOLVING
+from plainpolicy.solvers.compact.sizes import full_plan, trace_sizes
+from plainpolicy.watch import Watch
+
+__all__ = ["METHODS", "MILESTONES", "SHARE_EXPLAINED", "SizeCurve", "simplify", "simplify_curve"]
+
+METHODS = {
+    "best": "The small plan that earns most, whether rules or vectors.",
+    "graph": "Rules that anyone can follow, with no arithmetic.",
+    "fast": "α-min-2-fast: quickly keeps vectors that lie close to the full set.",
+    "precise": "α-min-2-p: keeps the vectors that lie closest to the full set, with proof.",
+    "solve": "α-min-2-solve: builds a few vectors for each step. Needs a horizon.",
+    "greedy": "α-min: adds vectors one by one, for comparison. Needs a horizon.",
+}
+LONGEST_CURVE = 200
+
+FullPlan: TypeAlias = Result | Vectors | Graph | PathLike
+
+
+def simplify(
+    model: ModelSource,
+    size: int,
+    *,
+    method: str = "best",
+    vectors: FullPlan | None = None,
+    horizon: int | None = None,
+    discount: float | None = None,
+    start: Start = None,
+    stages: Sequence[ModelSource] = (),
+    seconds: float = SECONDS,
+    precision: float = PRECISION,
+    seed: int = 0,
+    out: PathLike | None = None,
+    watch: Watch | None = None,
+) -> Result:
+    """A plan of at most ``size`` rules, and what it really earns.
+
+    ``vectors`` is a full plan to choose from: a result of :func:`solve`, or a plan or its file.
+
+    >>> result = simplify("sumatran-tiger", 3)
+    >>> [(node.action, node.repeat) for node in result.policy.nodes]
+    [('manage', 10), ('survey', 2), ('stop', 1)]
+    """
+    problem = load(model, horizon=horizon, discount=discount, start=start, stages=stages)
+    sizes = [check_count(size, "--size")]
+    curve = _trace(problem, sizes, method, vectors, seconds, precision, seed, watch)
+    result = curve.at(1)
+    result = replace(result, details={**result.details, "baseline": curve.baseline})
+    return finish(result, problem.notices, out)
+
+
+def simplify_curve(
+    model: ModelSource,
+    size: int,
+    *,
+    method: str = "best",
+    vectors: FullPlan | None = None,
+    horizon: int | None = None,
+    discount: float | None = None,
+    start: Start = None,
+    stages: Sequence[ModelSource] = (),
+    seconds: float = SECONDS,
+    precision: float = PRECISION,
+    seed: int = 0,
+    watch: Watch | None = None,
+) -> SizeCurve:
+    """The plans of every size from 1 to ``size`` in one run. Options are as for :func:`simplify`.
+
+    >>> simplify_curve("sumatran-tiger", 5).smallest(0.99)
+    3
+    """
+    problem = load(model, horizon=horizon, discount=discount, start=start, stages=stages)
+    if check_count(size, "--size") > LONGEST_CURVE:
+        raise InputError(f"{size} is too many sizes.", f"Give {LONGEST_CURVE} or fewer.", "--size")
+    return _trace(problem, range(1, size + 1), method, vectors, seconds, precision, seed, watch)
+
+
+def _trace(
+    model: Model,
+    sizes: Sequence[int],
+    method: str,
+    vectors: FullPlan | None,
+    seconds: float,
+    precision: float,
+    seed: int,
+    watch: Watch | None,
+) -> SizeCurve:
+    check_method(method, METHODS)
+    if method in SOLVING and model.horizon is None:
+        raise InputError(
+            f"The method '{method}' plans for a fixed number of decisions.",
+            "Add a horizon, such as --horizon 10, or use the method 'best'.",
+            place="--method",
+        )
+    given = _given(model, vectors)
+    graph, chosen = (given, None) if isinstance(given, Graph) else (None, given)
+    watch = begin(seconds, precision, seed, watch)
+    full = full_plan(model, chosen, method, precision, watch, seed)
+    return trace_sizes(model, full, sizes, method, precision, watch, seed, graph)
+
+
+def _given(model: Model, source: FullPlan | None) -> Result | Vectors | Graph | None:
+    if source is None:
+        return None
+    if (
+        isinstance(source, Result)
+        and source.vectors
+        and source.method in ("search", "exact", "grid")
+    ):
+        stack_of(model, source.vectors)
+        return source
+    plan = load_plan(source, model)
+    if isinstance(plan, Vectors):
+        stack_of(model, plan)
+    elif not isinstance(plan, Graph):
+        raise InputError("This plan is for several agents or sites.", "Give one.", "--vectors")
+    return plan

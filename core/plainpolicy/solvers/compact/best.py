@@ -1,0 +1,168 @@
+"""The plan of each size that earns most, whether a graph or vectors."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from plainpolicy.model import Model
+from plainpolicy.policy.evaluate import evaluate_plan
+from plainpolicy.policy.plans import Graph
+from plainpolicy.result import Result
+from plainpolicy.solvers.compact.by_earnings import SubsetSearch
+from plainpolicy.solvers.compact.gaps import Family, real_gap
+from plainpolicy.solvers.compact.graph_search import GraphSearch
+from plainpolicy.solvers.compact.papers import followed
+from plainpolicy.watch import Watch
+
+MOST_NODES = 40
+"""The largest graph that is searched for. Larger sizes get the best of these, or the full plan."""
+
+MOST_STATES_FOR_VECTORS = 2000
+_REPORT_EVERY = 1.0
+
+
+class SmallPlans:
+    """Searches the sizes up to the largest ``wanted``, giving most of the time to those."""
+
+    def __init__(
+        self, model: Model, full: Result, wanted: Sequence[int], precision: float, seed: int
+    ) -> None:
+        self.model, self.full, self.wanted = model, full, wanted
+        self.precision, self.seed = precision, seed
+        self.complete = True
+        self._graphs = GraphSearch(model, precision, seed)
+        self._subsets: SubsetSearch | None = None
+        self._given = [full] if isinstance(full.policy, Graph) else []
+        self._evaluated: dict[tuple[int, float], Result] = {}
+        upper = float("inf") if full.upper_bound is None else full.upper_bound
+        self._enough = min(upper, full.value if full.status == "optimal" else upper) - precision
+
+    def offer(self, graph: Graph) -> None:
+        """Take a graph from elsewhere as a candidate and a starting point."""
+        self._given.append(self._exactly(graph))
+
+    def search(self, watch: Watch, with_vectors: bool, report: Callable[[], None]) -> None:
+        """Search until nothing has improved for long, or the watch ends."""
+        full, model = self.full.vectors, self.model
+        with_vectors &= not model.views and len(model.states) <= MOST_STATES_FOR_VECTORS
+        if self._settled() <= min(self.wanted):
+            watch = watch.within(min(watch.remaining, 0.1))  # Only to look for a still smaller one.
+            self._search_graphs(watch, lambda: None)
+            self.complete = True
+            return
+        with ThreadPoolExecutor(1) as pool:
+            aside = watch.within(None, quiet=True)
+            other = pool.submit(self._search_subsets, aside) if with_vectors and full else None
+            try:
+                self._search_graphs(watch, report)
+            except BaseException:
+                aside.stop()
+                raise
+            if other is not None:
+                other.result()
+
+    def results(self, effort: float | None) -> list[Result]:
+        """The best plan for each wanted size; with no ``effort`` for simulation, graphs alone."""
+        found: list[Result] = []
+        for size in self.wanted:
+            graphs = [r for r in (*found, *self._given) if isinstance(r.policy, Graph)]
+            graphs = [r for r in graphs if r.policy.size <= size]
+            values = {n: g.value for n, g in self._graphs.best.items() if n <= size}
+            top = max(values.values()) - self.precision / 10
+            graphs.append(self._graph(min(n for n, value in values.items() if value >= top)))
+            top = max(r.value for r in graphs) - self.precision / 100
+            best = min((r for r in graphs if r.value >= top), key=lambda r: r.policy.size)
+            if effort is not None:
+                best = self._or_vectors(best, size, effort)
+            found.append(found[-1] if found and found[-1].value > best.value else best)
+        return found
+
+    def _or_vectors(self, graph: Result, size: int, effort: float) -> Result:
+        """Vectors, if they earn more than the graph by more than chance can explain."""
+        full, subsets, to_beat = self.full.vectors, self._subsets, graph.value + self.precision
+        known = [found for n, found in subsets.best.items() if n <= size] if subsets else []
+        if full is not None and full.size <= size and graph.value < self._enough:
+            kept = tuple(tuple(range(len(step))) for step in full.steps)
+        elif known and max(known)[0] > to_beat:
+            kept = max(known)[1]
+        else:
+            return graph
+        assert full is not None
+        pairs = list(zip(full.steps, kept, strict=True))
+        plan = replace(full, steps=tuple(step.take(numbers) for step, numbers in pairs))
+        result = followed(self.model, plan, self.seed, effort)
+        if result.value - 2 * result.value_error <= to_beat:
+            return graph
+        gaps = [real_gap(Family.of(s), np.array(k))[0] for s, k in pairs if len(k) < len(s)]
+        return replace(
+            result, gap=max(gaps, default=0.0), details={"kept": [list(k) for k in kept]}
+        )
+
+    def _graph(self, size: int) -> Result:
+        key = size, self._graphs.best[size].value
+        if key not in self._evaluated:
+            self._evaluated[key] = self._exactly(self._graphs.graph(size))
+        return self._evaluated[key]
+
+    def _exactly(self, graph: Graph) -> Result:
+        earned = evaluate_plan(self.model, graph)
+        return Result(policy=graph, value=earned.value, spend=earned.spend)
+
+    def _settled(self) -> float:
+        """The fewest nodes known to earn the best value."""
+        sizes = [r.policy.size for r in self._given if r.value >= self._enough]
+        sizes += [n for n, found in list(self._graphs.best.items()) if found.value >= self._enough]
+        return min(sizes, default=float("inf"))
+
+    def _search_graphs(self, watch: Watch, report: Callable[[], None]) -> None:
+        graphs, largest = self._graphs, min(max(self.wanted), MOST_NODES)
+        if self._settled() > 2:
+            for given in self._given:
+                assert isinstance(given.policy, Graph)
+                size = min(given.policy.size, largest + 6)
+                cutting = watch.within(watch.remaining / 8)
+                if cutting.running() and given.policy.size <= 50 * size:
+                    graphs.adopt(given.policy, size)
+                    while size > 2 and cutting.running():
+                        graphs.shrink(size := size - 1)
+        self._take_turns(range(2, largest + 1), graphs.attempt, 50, watch, report)
+
+    def _search_subsets(self, watch: Watch) -> None:
+        assert self.full.vectors is not None
+        sizes = sorted({*range(2, min(max(self.wanted), 12)), *self.wanted} - {1})
+        sizes = [size for size in sizes if size < self.full.vectors.size]
+        if sizes and watch.running():
+            self._subsets = SubsetSearch(self.model, self.full.vectors, self.seed)
+            self._take_turns(sizes, self._subsets.attempt, 12, watch, lambda: None)
+
+    def _take_turns(
+        self,
+        sizes: Sequence[int],
+        attempt: Callable[[int], bool],
+        patience: int,
+        watch: Watch,
+        report: Callable[[], None],
+    ) -> None:
+        """A size rests after ``patience`` failures in a row for each pair of its rules."""
+        tries, failures, reported = Counter[int](), Counter[int](), watch.elapsed
+        total = sum(sizes)
+        weight = {n: total if n == sizes[-1] and len(self.wanted) == 1 else n for n in sizes}
+        while watch.running():
+            settled = self._settled()
+            open_sizes = [
+                n for n in sizes if n < settled and failures[n] < patience * n * (n - 1) / 2
+            ]
+            if not open_sizes:
+                return
+            size = min(open_sizes, key=lambda n: tries[n] / weight[n])
+            tries[size] += 1
+            failures[size] = 0 if attempt(size) else failures[size] + 1
+            if watch.elapsed > reported + _REPORT_EVERY:
+                report()
+                reported = watch.elapsed
+        self.complete = False

@@ -1,0 +1,257 @@
+"""The best graph of N nodes that local search can find, for every N at once.
+
+From a graph, climb: value it in every state, see which link or action looks better for the runs
+that pass through it, and keep the change if the graph then earns more. At the top, jolt the graph
+(put a node into a busy link, make a node count, change an action) and climb again. Each size also
+starts from its neighbours, and the first starts are cut down from the full plan.
+
+It proves nothing: only when a graph meets the upper bound is it known to be the best.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from plainpolicy.arrays import Floats, Ints
+from plainpolicy.model import Model
+from plainpolicy.model.model import tables_of
+from plainpolicy.policy.evaluate import traffic
+from plainpolicy.policy.graphs import tidy
+from plainpolicy.policy.plans import Graph, Node, chances
+from plainpolicy.solvers.compact.controller import (
+    ACTION,
+    COUNTED,
+    OTHERWISE,
+    REPEAT,
+    Bench,
+    climb,
+    value_of,
+    weigh_links,
+)
+
+_COUNTS = 60
+"""How many steps all the counts of a graph may add up to, unless the full plan has more."""
+
+_CLIMB = 200_000_000  # The work of one climb, after which the clock is looked at.
+TUNE: dict[str, Any] = {"patience": 6, "heat": 0.02, "restart": 60}
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    value: float
+    table: Ints
+    first: Ints
+    use: Floats  # (N,): the visits to each node
+
+
+class GraphSearch:
+    """The best graph found so far for each size, improved one attempt at a time."""
+
+    def __init__(self, model: Model, precision: float, seed: int) -> None:
+        self.model, self.tables = model, tables_of(model)
+        self.best: dict[int, _Found] = {}
+        self._walker: dict[int, _Found] = {}
+        self._stale: dict[int, int] = {}
+        self._benches: dict[int, Bench] = {}
+        self._rng, self._counts = (
+            np.random.default_rng(seed),
+            min(_COUNTS, model.horizon or _COUNTS),
+        )
+        self._steps = model.horizon or 1 / (1 - model.discount)
+        self._least_gain = max(
+            precision / 10, 1e-9 * float(np.abs(self.tables.reward).max()) * self._steps
+        )
+        for action in range(len(model.actions)):
+            table = np.zeros((1, len(model.observations) + 3), np.int64)
+            table[0, REPEAT], table[0, ACTION] = 1, action
+            self._climb(table, work=0)
+
+    def graph(self, size: int) -> Graph:
+        """The best graph of ``size`` nodes, less any that it does not need."""
+        model, found = self.model, self.best[size]
+        nodes = []
+        for *links, otherwise, repeat, action in found.table.tolist():
+            listed = {
+                o: to for o, to in zip(model.observations, links, strict=True) if to != COUNTED
+            }
+            nodes.append(Node(model.actions[action], listed, otherwise, repeat))
+        when = dict(zip(model.views, found.first.tolist(), strict=False))
+        return tidy(model, Graph(tuple(nodes), int(found.first[0]), when))
+
+    def adopt(self, graph: Graph, size: int) -> None:
+        """Start from the ``size`` busiest nodes of a graph; links to the others become loops."""
+        model = self.model
+        busiest = np.argsort(-traffic(model, graph).nodes, kind="stable")[:size].tolist()
+        number = {old: new for new, old in enumerate(busiest)}
+        rows = []
+        for new, node in enumerate(graph.nodes[old] for old in busiest):
+            targets = [*map(node.next.get, model.observations), node.otherwise]
+            links = [COUNTED if t is None else number.get(max(chances(t))[1], new) for t in targets]
+            links[-1] = new if node.otherwise is None else links[-1]
+            rows.append([*links, node.repeat, model.actions.index(node.action)])
+        table = np.array(rows)
+        self._counts = max(self._counts, min(2 * int(table[:, REPEAT].sum()), 400))
+        self._benches.clear()
+        self._climb(table)
+
+    def shrink(self, size: int) -> None:
+        """Make a graph of ``size`` from the best with one node more."""
+        found = self.best[size + 1]
+        self._climb(self._without(found.table, int(found.use.argmin())))
+
+    def attempt(self, size: int) -> bool:
+        """One jolt and climb. Returns whether it set a record for this size."""
+        rng, record = self._rng, self.best.get(size)
+        stale = self._stale[size] = self._stale.get(size, 0) + 1
+        roll, afresh = rng.random(), stale % TUNE["restart"] == 0
+        if record is None or (roll < 0.1 and size - 1 in self.best):
+            table = self._with_node(self.best[size - 1].table)
+        elif roll < 0.2 and size + 1 in self.best:
+            table = self._without(self.best[size + 1].table, self._idle(self.best[size + 1]))
+        elif afresh:
+            table = self._random(size) if rng.random() < 0.5 else record.table.copy()
+        else:
+            table = self._jolted(self._walker.get(size, record))
+        found, walker = self._climb(table), self._walker.get(size)
+        # Now and then a slightly poorer graph is walked on from, to get out of a rut.
+        heat = TUNE["heat"] * (self.best.get(size, found).value - self.best[1].value) / size
+        if walker is None or afresh or found.value > walker.value + heat * np.log(rng.random()):
+            self._walker[size] = found
+            if walker is not None and found.value > walker.value + heat and not afresh:
+                self._stale[size] = 0
+        return self.best.get(size) is not record
+
+    def _climb(self, table: Ints, work: int = _CLIMB) -> _Found:
+        size, bench = len(table), self._bench(len(table))
+        value = climb(bench, _plain(table), self._least_gain, TUNE["patience"], work)
+        use = np.zeros(size)
+        if value > -np.inf:
+            states, width = bench.tally[0], len(self.model.states)
+            visits = bench.visits[:-1, : states * width].reshape(-1, states, width).sum(axis=(0, 2))
+            use = np.bincount(bench.node[:states], np.nan_to_num(visits).clip(0), size).astype(
+                float
+            )
+        found = _Found(value, _plain(table), bench.first.copy(), use)
+        if size not in self.best or value > self.best[size].value + self._least_gain:
+            self.best[size] = found
+        return found
+
+    def _jolted(self, found: _Found) -> Ints:
+        rng, table = self._rng, found.table.copy()
+        size, roll = len(table), rng.random()
+        node = int(rng.integers(size))
+        if roll < 0.5:
+            return self._with_node(self._without(table, self._idle(found)))
+        if roll < 0.65:  # Count the observations that lead to one place, or back here.
+            links = table[node, :OTHERWISE]
+            target = node if node in links and rng.random() < 0.7 else rng.choice(links)
+            links[links == target] = COUNTED
+            table[node, REPEAT] = 2 + int(rng.random() ** 3 * min(self._counts, self._steps) / 2)
+            table[node, OTHERWISE] = target if target not in (node, COUNTED) else rng.integers(size)
+        elif roll < 0.8:
+            table[node, ACTION] = rng.integers(len(self.model.actions))
+        else:
+            changed = rng.random((size, table.shape[1] - 2)) < rng.uniform(0.05, 0.3)
+            table[:, :REPEAT][changed] = rng.integers(size, size=changed.sum())
+        return table
+
+    def _idle(self, found: _Found) -> int:
+        """A node at random, likelier the less it is used."""
+        return int((found.use**0.5 * self._rng.exponential(size=len(found.use))).argmin())
+
+    def _weighed(self, table: Ints) -> Bench | None:
+        bench = self._bench(len(table))
+        if value_of(bench, table) == -np.inf:
+            return None
+        weigh_links(bench, table)
+        return bench
+
+    def _without(self, table: Ints, node: int) -> Ints:
+        """Drop a node, and send each link to it to the node that serves those runs best."""
+        size, bench = len(table), self._weighed(table)
+        others = np.delete(np.arange(size), node)
+        worth = np.zeros((size, table.shape[1] - 2, size))
+        if bench is not None:
+            worth = np.nan_to_num(bench.worth[np.arange(size), table[:, ACTION]])
+        table = table.copy()
+        links = table[:, :REPEAT]
+        links[:] = np.where(links == node, others[worth[..., others].argmax(axis=2)], links)
+        links[links > node] -= 1
+        return np.delete(table, node, axis=0)
+
+    def _with_node(self, table: Ints) -> Ints:
+        """Put a new node into a link, likelier a busy one, as a variant of the node it led to."""
+        rng, size, bench = self._rng, len(table), self._weighed(table)
+        stakes = np.ones((size, table.shape[1] - 2))
+        if bench is not None:  # The runs through a link have a stake in where it leads.
+            worth = np.nan_to_num(bench.worth[np.arange(size), table[:, ACTION], :, :size])
+            stakes = np.ptp(worth, axis=2) if size > 1 else np.abs(worth[..., 0])
+        stakes = (stakes**0.5 + 1e-12) * (table[:, :REPEAT] != COUNTED)
+        source, seen = np.unravel_index(
+            (stakes / rng.exponential(size=stakes.shape)).argmax(), stakes.shape
+        )
+        target, roll = table[source, seen], rng.random()
+        table = np.vstack([table, table[target]])
+        new = table[size]
+        if roll < 0.3:  # A step on the way to the old target.
+            new[:REPEAT], new[REPEAT] = target, 1
+        elif roll < 0.5:  # A place to stay.
+            new[:REPEAT][new[:REPEAT] == target] = size
+        if roll < 0.5 or rng.random() < 0.6:
+            new[ACTION] = rng.integers(len(self.model.actions))
+        if rng.random() < 0.3:
+            table[source, :REPEAT][table[source, :REPEAT] == target] = size
+        table[source, seen] = size
+        return table
+
+    def _random(self, size: int) -> Ints:
+        table = self._rng.integers(size, size=(size, len(self.model.observations) + 3))
+        table[:, REPEAT], table[:, ACTION] = (
+            1,
+            self._rng.integers(len(self.model.actions), size=size),
+        )
+        return table
+
+    def _bench(self, nodes: int) -> Bench:
+        if nodes not in self._benches:
+            if len(self._benches) > 12:
+                self._benches.clear()
+            model, states = self.model, nodes + self._counts
+            size, actions, observations = model.shape
+            layers, views = model.horizon or len(model.stages), max(1, len(model.views))
+            values, visits, saved = np.zeros((3, layers + 1, states * size))
+            values[-1] = saved[-1] = np.tile(model.terminal, states)
+            self._benches[nodes] = Bench(
+                self.tables,
+                model.start.reshape(views, -1).copy(),
+                np.zeros(views, np.int64),
+                np.zeros(states, np.int64),
+                np.zeros((states, observations), np.int64),
+                np.zeros(states, np.int64),
+                values,
+                visits,
+                saved,
+                np.zeros((6, states * size)),
+                np.zeros(size),
+                np.zeros((nodes, actions, observations + 1, nodes + 1)),
+                np.zeros((size, nodes)),
+                np.zeros((nodes, observations + 1 + actions)),
+                np.zeros((nodes, observations + 1 + actions), np.int64),
+                np.zeros(observations + 3, np.int64),
+                np.zeros(3, np.int64),
+                self._least_gain / self._steps / 2,
+            )
+        return self._benches[nodes]
+
+
+def _plain(table: Ints) -> Ints:
+    """``table``, changed in place so that a node counts only if that makes a difference."""
+    links = table[:, :OTHERWISE]
+    counted = links == COUNTED
+    table[~counted.any(axis=1), REPEAT] = 1
+    counted &= table[:, [REPEAT]] == 1
+    links[:] = np.where(counted, table[:, [OTHERWISE]], links)
+    return table

@@ -1,1 +1,40 @@
-"""Plans for people who must act on what they cannot see."""
+"""Plans for people who must act on what they cannot see.
+
+The names exported here are public, and keep working from release to release. Every module and
+package below this one is internal, and may change.
+
+>>> import plainpolicy
+>>> round(plainpolicy.simplify("sumatran-tiger", size=3).value, 3)
+1405.287
+"""
+
+from importlib import import_module as _import_module
+
+# Each name is imported at its first use, so that the command line starts quickly.
+_HOMES = {
+    "api.evaluate": "evaluate",
+    "api.models": "case cases convert inspect load load_costs load_plan load_result loads save",
+    "api.simplify": "SizeCurve simplify simplify_curve",
+    "api.solve": "solve",
+    "cli.explore": "explore",
+    "errors": "Fault InfeasibleError InputError PlainPolicyError",
+    "model": "Labels Model Stage",
+    "policy.evaluate": "Outlook outlook",
+    "policy.plans": "Graph Node Sites Team VectorSet Vectors",
+    "policy.words": "rules summary",
+    "result": "Result",
+    "watch": "Progress Watch",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+
+__all__ = sorted(_HOME_OF)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'plainpolicy' has no attribute '{name}'")
+    return getattr(_import_module(f"plainpolicy.{_HOME_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,48 @@
+"""``plainpolicy inspect``."""
+
+from typing import Any
+
+from plainpolicy.cli import options
+
+_LISTED = 8
+
+
+def inspect(
+    model: options.Model,
+    horizon: options.Horizon = None,
+    discount: options.Discount = None,
+    start: options.Start = None,
+    stages: options.Stages = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check a model, and show its names, sizes and settings."""
+    from plainpolicy.api.models import inspect
+    from plainpolicy.cli.output import notify, print_figures, print_json
+
+    found = inspect(
+        model, horizon=horizon, discount=discount, start=start, stages=stages or (), out=out
+    )
+    notify(found["notices"])
+    if as_json:
+        print_json(found)
+        return
+    start_in = zip(found["states"], found["start"], strict=True)
+    found["start"] = [f"{state} ({chance:.3g})" for state, chance in start_in if chance]
+    found["reward_range"] = "{:g} to {:g}".format(*found["reward_range"])
+    print_figures(
+        (name.replace("_", " ").capitalize(), _shown(value))
+        for name, value in found.items()
+        if name not in ("format", "notices") and value != []
+    )
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {_shown(part)}" for name, part in value.items())
+    if not isinstance(value, list):
+        return "none" if value is None else str(value)
+    if any(isinstance(part, list | dict) for part in value):
+        return " | ".join(map(_shown, value))
+    rest = f", ... ({len(value):,} in all)" if len(value) > _LISTED else ""
+    return ", ".join(map(str, value[:_LISTED])) + rest

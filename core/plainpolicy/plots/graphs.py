@@ -1,0 +1,196 @@
+"""A policy graph as a drawing: one box for each rule, one arrow for each way on."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from plainpolicy.model import Labels, Model
+from plainpolicy.plots.drawing import label, render, size_of, stroke
+from plainpolicy.plots.style import FAINT, MUTED, look, tint
+from plainpolicy.policy import words
+from plainpolicy.policy.evaluate import Traffic, share_within, traffic
+from plainpolicy.policy.plans import Graph, Target, chances
+
+MOST_RULES = 12
+"""The most rules that can be read in one drawing."""
+
+_MOST_ARROWS = 30
+_NAMED = 3
+_START, _REST = -1, -2
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """An SVG document, the nodes that it shows, and what it leaves out, in words."""
+
+    svg: str
+    shown: tuple[int, ...]
+    note: str = ""
+
+
+def draw_plan(
+    model: Model, graph: Graph, most: int = MOST_RULES, highlight: int | None = None
+) -> Drawing:
+    """``graph`` with its arrows weighted by how often they are travelled on ``model``."""
+    drawing = draw_graph(
+        graph, model.labels, traffic(model, graph), model.actions, most=most, highlight=highlight
+    )
+    if len(drawing.shown) == graph.size:
+        return drawing
+    share = words.percent(min(1.0, share_within(model, graph, drawing.shown)))
+    note = f"{drawing.note} {share} of runs stay within them for as long as the outlook shows."
+    return Drawing(drawing.svg, drawing.shown, note)
+
+
+def draw_graph(
+    graph: Graph,
+    labels: Labels,
+    travelled: Traffic | None = None,
+    actions: Sequence[str] = (),
+    *,
+    most: int = MOST_RULES,
+    highlight: int | None = None,
+) -> Drawing:
+    """``graph`` alone, or its ``most`` most-travelled rules.
+
+    ``actions`` are all those of the model or team member, in order: they fix the colours.
+    Node ``highlight`` is marked as the rule that applies now.
+    """
+    order = list(dict.fromkeys([*actions, *(node.action for node in graph.nodes)]))
+    shown = most_travelled(graph, travelled, most, highlight)
+    arrows: dict[tuple[int, int], list[str]] = defaultdict(list)
+    flow: dict[tuple[int, int], float] = defaultdict(float)
+    for source in (_START, *shown):
+        for target, reasons in _ways_on(graph, labels, source).items():
+            pair = source, target if target in shown else _REST
+            arrows[pair] += reasons if target in shown else []
+            flow[pair] += travelled.edges.get((source, target), 0.0) if travelled else 0.0
+    kept = _busiest(flow)
+    heaviest = max(flow.values()) or 1.0
+
+    statements = [f'{_START} [shape=plain, style="", label="Start ", fontsize=15];']
+    for index in shown:
+        colour = look(order.index(graph.nodes[index].action)).colour
+        statements.append(_box(graph, labels, index, colour, index == highlight))
+    if any(target == _REST for _, target in kept):
+        rest = label(words.counted(graph.size - len(shown), "other rule"))
+        statements.append(f'{_REST} [label={rest}, style="rounded,dashed", color="{MUTED}"];')
+    for pair in kept:
+        weight = stroke(flow[pair] / heaviest) if travelled else "penwidth=1.5"
+        faint = f', style=dashed, color="{FAINT}"' if pair[1] == _REST else ""
+        why = label(*arrows[pair][:_NAMED], "…" * (len(arrows[pair]) > _NAMED), width=18)
+        statements.append(f"{pair[0]} -> {pair[1]} [label={why}, {weight}{faint}];")
+
+    notes = []
+    if len(kept) < len(arrows):
+        notes.append(f"{words.counted(len(arrows) - len(kept), 'lesser arrow')} left out.")
+    if len(shown) < graph.size:
+        which = "most travelled" if travelled else "first"
+        notes.append(f"Showing the {len(shown)} {which} of {graph.size:,} rules.")
+    return Drawing(_most_legible(statements), tuple(shown), " ".join(notes))
+
+
+def most_travelled(
+    graph: Graph, travelled: Traffic | None, most: int, include: int | None = None
+) -> list[int]:
+    """Up to ``most`` nodes, grown from the start by adding the busiest node within reach."""
+    if graph.size <= most:
+        return list(range(graph.size))
+    chosen = set() if include is None else {include}
+    seen, frontier, source = set(), list[tuple[float, int]](), _START
+    while len(chosen) < most:
+        for _, target in _links(graph, source):
+            for _, node in chances(target):
+                if node not in seen:
+                    seen.add(node)
+                    heapq.heappush(frontier, (-travelled.nodes[node] if travelled else 0, node))
+        if not frontier:
+            break
+        source = heapq.heappop(frontier)[1]
+        chosen.add(source)
+    return sorted(chosen)
+
+
+def _links(graph: Graph, source: int) -> Iterator[tuple[str | None, Target]]:
+    """Each observation or view with where it leads; None stands for all the others."""
+    if source == _START:
+        yield from graph.start_when.items()
+        yield None, graph.start
+        return
+    node = graph.nodes[source]
+    yield from node.next.items()
+    if node.otherwise is not None:
+        yield None, node.otherwise
+
+
+def _ways_on(graph: Graph, labels: Labels, source: int) -> dict[int, list[str]]:
+    """Each node that can follow ``source``, with the reasons in words."""
+    ways: dict[int, list[str]] = defaultdict(list)
+    for seen, target in _links(graph, source):
+        reason = _otherwise(graph, labels, source) if seen is None else _seen(labels, seen)
+        for chance, node in chances(target):
+            lots = f" (draw lots: {words.percent(chance)})" if chance < 1 else ""
+            ways[node].append((reason + lots).strip())
+    return ways
+
+
+def _seen(labels: Labels, observation: str) -> str:
+    return labels.observations.get(observation) or (
+        f"see {observation}" if observation.isdigit() else observation
+    )
+
+
+def _otherwise(graph: Graph, labels: Labels, source: int) -> str:
+    if source == _START:
+        return "otherwise" if graph.start_when else ""
+    node = graph.nodes[source]
+    span = words.counted(node.repeat, labels.step)
+    if node.otherwise == source or node.repeat == 1:
+        return "otherwise" if node.next else "always" if node.otherwise == source else "then"
+    if not node.next:
+        return f"after {span}"
+    missed = _seen(labels, next(iter(node.next))) if len(node.next) == 1 else "any of these"
+    return f"{span} without {missed}"
+
+
+def _box(graph: Graph, labels: Labels, index: int, colour: str, current: bool) -> str:
+    node = graph.nodes[index]
+    doing = labels.actions.get(node.action) or (
+        f"action {node.action}" if node.action.isdigit() else node.action
+    )
+    heading = f"Rule {index + 1}" + (": now" if current else "")
+    inside = label(heading, words.capital(doing), bold=1, width=14)
+    return (
+        f'{index} [label={inside}, color="{colour}", '
+        f'fillcolor="{tint(colour, 0.4 if current else 0.16)}", peripheries={1 + current}];'
+    )
+
+
+def _busiest(flow: dict[tuple[int, int], float]) -> list[tuple[int, int]]:
+    """The arrows worth drawing: a way into each box from the start, and then the busiest."""
+    ranked = sorted(flow, key=lambda pair: -flow[pair])
+    kept, reached = set(), {_START}
+    while way_in := next((p for p in ranked if p[0] in reached and p[1] not in reached), None):
+        kept.add(way_in)
+        reached.add(way_in[1])
+    for pair in ranked:
+        if len(kept) < max(_MOST_ARROWS, 2 * len(reached)):
+            kept.add(pair)
+    return [pair for pair in flow if pair in kept]
+
+
+def _most_legible(statements: list[str]) -> str:
+    """Left to right, unless top to bottom would be shown markedly larger on a page."""
+
+    def scale(svg: str) -> float:
+        width, height = size_of(svg)
+        return min(900 / width, 800 / height)
+
+    across = render(statements)
+    if scale(across) >= 0.8:
+        return across
+    down = render(statements, across=False)
+    return down if scale(down) > 1.15 * scale(across) else across

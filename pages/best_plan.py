@@ -1,0 +1,91 @@
+"""Best plan: the most that can be had, and the proof of it."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import navigation, plan, solving, text
+from pages.parts.beliefs import show_vectors
+from pages.parts.cache import cached
+from pages.parts.frame import begin, single_model
+from pages.parts.jobs import compute
+from pages.parts.pictures import chart
+from pages.parts.session import remember_plan
+from pages.parts.widgets import tabs
+from plainpolicy.api.solve import METHODS, solve
+from plainpolicy.model import Model
+from plainpolicy.plots.values import bounds_closing
+from plainpolicy.policy import words
+from plainpolicy.policy.evaluate import evaluate_plan
+from plainpolicy.policy.graphs import graph_from_vectors
+from plainpolicy.policy.plans import Graph, Vectors
+from plainpolicy.result import Result
+from plainpolicy.watch import Progress
+
+NAME = "best plan"
+VECTORS, BOUNDS, GRAPH = "Alpha vectors", "Bounds closing", "As a graph"
+
+
+def show_so_far(progress: Progress) -> None:
+    bounds = {"Reached so far": progress.lower_bound, "No plan can beat": progress.upper_bound}
+    text.figures(*(plan.value_fact(model, k, v) for k, v in bounds.items() if v is not None))
+
+
+def show_bounds(model: Model, result: Result) -> None:
+    text.note("The best value lies between the two lines. When they meet, the search is done.")
+    last = Progress(result.seconds, "", result.lower_bound, result.upper_bound)
+    chart(cached(bounds_closing, model, (*result.history, last)), "Bounds closing over time")
+
+
+def as_graph(model: Model, vectors: Vectors) -> tuple[Graph, float]:
+    graph = graph_from_vectors(model, vectors)
+    return graph, evaluate_plan(model, graph).value
+
+
+def show_as_graph(model: Model, vectors: Vectors) -> None:
+    if made := compute("Making a graph from the vectors", as_graph, model, vectors):
+        graph, value = made
+        text.say(
+            "A graph forgets the exact belief, so it is another plan. "
+            f"This one comes to {words.amount(model, value)}."
+        )
+        plan.show_graph(model, graph, "graph of the vectors")
+
+
+begin("best-plan")
+model = single_model()
+with st.sidebar.expander("Solver", expanded=True):
+    method = solving.pick_method(METHODS)
+    limits: dict[str, Any] = {
+        "seconds": solving.pick_seconds(),
+        "precision": solving.pick_precision(),
+    }
+
+result = compute(
+    "Finding the best plan", solve, model, method=method, preview=show_so_far, **limits
+)
+if result is None:
+    st.stop()
+remember_plan("Best plan", model, result)
+
+picture = plan.show_answer(model, result, NAME)
+more = " More time may close that gap." if result.status == "stopped" else ""
+text.say(solving.distance_from_best(model, result) + more)
+text.note(plan.totals_explained(model))
+navigation.link("simplify")
+
+policy = result.policy
+vectors = result.vectors or (policy if isinstance(policy, Vectors) else None)
+offered = [plan.OUTCOMES, plan.RULES, *[VECTORS] * bool(vectors), BOUNDS]
+tab = tabs("tab", [*offered, *[GRAPH] * isinstance(policy, Vectors)])
+if tab == plan.OUTCOMES:
+    plan.show_outcomes(model, policy, NAME)
+elif tab == plan.RULES:
+    plan.show_rules(model, policy, NAME)
+elif tab == BOUNDS:
+    show_bounds(model, result)
+elif tab == VECTORS and vectors:
+    show_vectors(model, vectors)
+elif isinstance(policy, Vectors):
+    show_as_graph(model, policy)
+plan.show_downloads(result, picture, NAME)

@@ -1,0 +1,134 @@
+"""Model: what is being assumed, in words, as a diagram, and as tables."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.parts import text
+from pages.parts.cache import cached
+from pages.parts.frame import begin, single_model
+from pages.parts.jobs import compute
+from pages.parts.opening import show_story
+from pages.parts.pictures import chart, drawing
+from pages.parts.plan import download, pick_step
+from pages.parts.widgets import remembered, tabs
+from plainpolicy.api.models import dumps
+from plainpolicy.model import Model
+from plainpolicy.plots import tables
+from plainpolicy.policy.words import capital, counted, listed, number, percent
+
+WORDS, MOVES, SIGHTS, REWARDS = "In words", "What changes", "What is seen", "Rewards and costs"
+STORY, SAVE = "Story and source", "Download"
+FORMATS = (".pomdp", ".pomdpx")
+FEW = 4
+
+
+def in_a_sentence(model: Model) -> str:
+    step, (states, actions, _) = model.labels.step, model.shape
+    phrases = [model.labels.actions.get(name) for name in model.actions]
+    told = [phrase for phrase in phrases if phrase]
+    choice = listed(told) if len(told) == actions <= FEW else f"take one of {actions:,} actions"
+    span = "with no end date" if model.horizon is None else f"for {counted(model.horizon, step)}"
+    clauses = [model.labels.states.get(name, "") for name in model.states[:FEW]]
+    truth = f"which of {counted(states, 'state')} we are in"
+    if states < FEW and all(clauses):
+        truth = f"whether {listed(clauses)}"
+    return f"Each {step}, {span}, we {choice}. We must judge from what we see {truth}."
+
+
+def show_words(model: Model) -> None:
+    labels = model.labels
+
+    def meanings(title: str, names: tuple[str, ...], phrases: dict[str, str]) -> None:
+        st.subheader(title, anchor=False)
+        rows = [(name, capital(phrases.get(name, "")))[: 1 + bool(phrases)] for name in names]
+        text.table(title, ["Name", "Meaning"][: 1 + bool(phrases)], rows)
+
+    st.subheader("What may be true", anchor=False)
+    columns = ["State", "Chance at the start", "Meaning"][: 2 + bool(labels.states)]
+    rows = [
+        (name, percent(chance), capital(labels.states.get(name, "")))[: len(columns)]
+        for name, chance in zip(model.states, model.start.tolist(), strict=True)
+    ]
+    text.table("What may be true", columns, rows)
+    left, right = st.columns(2)
+    with left:
+        meanings("What we can do", model.actions, dict(labels.actions))
+    with right:
+        meanings("What we may see", model.observations, dict(labels.observations))
+
+
+def pick_action(model: Model) -> int:
+    choices = {"options": range(len(model.actions)), "format_func": model.actions.__getitem__}
+    return remembered(st.selectbox, "Action", "action", 0, width=360, **choices)
+
+
+def pick_rows(model: Model) -> int:
+    """The first state to show, where they do not all fit."""
+    if len(model.states) <= tables.MOST_CELLS:
+        return 0
+    limits = {"min_value": 1, "max_value": len(model.states), "step": tables.MOST_CELLS}
+    return remembered(st.number_input, "From state number", "row", 1, width=360, **limits) - 1
+
+
+def show_moves(model: Model, step: int) -> None:
+    action, row = pick_action(model), pick_rows(model)
+    text.note(f"The chance of going from one state to another in one {model.labels.step}.")
+    diagram = cached(tables.transition_diagram, model, action, step, row or None)
+    drawing(diagram, "Which state leads to which")
+    chart(cached(tables.transition_map, model, action, step, row), "Chance of each next state")
+
+
+def show_sights(model: Model, step: int) -> None:
+    action, row = pick_action(model), pick_rows(model)
+    text.note("The chance of seeing each thing, given what is true after the action.")
+    chart(cached(tables.detection_map, model, action, step, row), "Chance of each observation")
+
+
+def show_rewards(model: Model, step: int) -> None:
+    row, labels = pick_rows(model), model.labels
+    title = f"{'Cost' if model.is_cost else 'Reward'} each {labels.step}"
+    st.subheader(text.escape(f"{title} ({labels.unit})" if labels.unit else title), anchor=False)
+    text.note(f"After taking off: {', '.join(model.charged)}." if model.charged else "")
+    chart(cached(tables.reward_map, model, step, row), "Reward of each action in each state")
+    for index, cost in enumerate(model.cost_names):
+        unit = f" ({labels.cost_unit})" if labels.cost_unit and not index else ""
+        st.subheader(text.escape(f"{capital(cost)} each {labels.step}{unit}"), anchor=False)
+        chart(cached(tables.reward_map, model, step, row, cost), "Cost of each action", str(index))
+    if model.terminal.any():
+        st.subheader("After the last decision", anchor=False)
+        ends = (-model.terminal if model.is_cost else model.terminal).tolist()
+        rows = list(zip(model.states, map(number, ends), strict=True))
+        text.table(
+            "After the last decision", ["State", "Cost" if model.is_cost else "Reward"], rows
+        )
+
+
+def show_download(model: Model) -> None:
+    extension = remembered(st.selectbox, "Format", "format", FORMATS[0], options=FORMATS, width=360)
+    if written := compute("Writing the model", dumps, model, extension):
+        text.notices(written[1])
+        download("Download the model", partial(bytes, written[0]), f"model{extension}")
+
+
+space = begin("model")
+model = single_model()
+text.answer(in_a_sentence(model))
+text.figures(
+    ("States", f"{len(model.states):,}"),
+    ("Actions", f"{len(model.actions):,}"),
+    ("Observations", f"{len(model.observations):,}"),
+    (f"A reward one {model.labels.step} later counts for", f"{100 * model.discount:g}%"),
+)
+text.notices(model.notices)
+
+BY_STEP = {MOVES: show_moves, SIGHTS: show_sights, REWARDS: show_rewards}
+tab = tabs("tab", [WORDS, *BY_STEP, *([STORY] if space.case else []), SAVE])
+if tab in BY_STEP:
+    BY_STEP[tab](model, pick_step(model, len(model.stages), "step"))
+elif tab == WORDS:
+    show_words(model)
+elif tab == STORY and space.case:
+    show_story(space.case)
+else:
+    show_download(model)

@@ -1,0 +1,68 @@
+"""The visitor's workspace, kept in the session and mirrored in the address."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import streamlit as st
+
+from pages.parts import address, text
+from pages.parts.workspace import OPENING_CASE, Remembered, Source, Workspace
+from plainpolicy.errors import PlainPolicyError
+from plainpolicy.result import Result
+
+opening = Source(OPENING_CASE)
+"""What a new visitor sees. The server sets it from the command line before anyone arrives."""
+
+
+def workspace() -> Workspace:
+    """This visitor's workspace. A first visit makes it from the address."""
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = _first_workspace()
+    return cast(Workspace, st.session_state["workspace"])
+
+
+def restore(space: Workspace) -> None:
+    """Put a whole other workspace, such as a saved study, in place of this visitor's."""
+    st.session_state["workspace"] = space
+
+
+def remember_plan(label: str, model: Any, result: Result) -> None:
+    """Offer a page's latest plan, with the model that it is for, to the other pages."""
+    plans = workspace().plans
+    plans.pop(label, None)
+    plans[label] = Remembered(model, result)
+
+
+def attempt(change: Callable[..., object], *args: Any, **options: Any) -> None:
+    """Make a change from a callback. If it is refused, the top of the page will say why."""
+    try:
+        change(*args, **options)
+    except PlainPolicyError as error:
+        st.session_state["refusal"] = error, "The model stays as it was."
+
+
+def show_refusal() -> None:
+    """Say, once, why the last change was refused."""
+    if refusal := st.session_state.pop("refusal", None):
+        text.problem(*refusal)
+
+
+def write_address() -> None:
+    """Bring the address up to date with the workspace."""
+    query = address.query_of(workspace())
+    if query != st.query_params.to_dict():
+        st.query_params.from_dict(query)
+
+
+def _first_workspace() -> Workspace:
+    query = st.query_params.to_dict()
+    try:
+        if "case" in query:
+            return address.workspace_from(query)
+        if "own" in query and opening.case:
+            raise PlainPolicyError("A link cannot carry your own model. Upload it again on Start.")
+    except PlainPolicyError as error:
+        st.session_state["refusal"] = error, "The opening model is shown instead."
+    return Workspace(opening)

@@ -1,0 +1,121 @@
+"""The sidebar of every page: which model, its parameters, and its time and start."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import text
+from pages.parts.session import attempt
+from pages.parts.widgets import mirror
+from pages.parts.workspace import MOST_STEPS, Source, Workspace, as_given
+from plainpolicy.api.models import cases
+from plainpolicy.domains import Parameter
+from plainpolicy.model import Model
+
+_MOST_STARTS = 200
+
+
+def show_sidebar(space: Workspace) -> None:
+    """Draw the sidebar."""
+    with st.sidebar:
+        _model_choice(space)
+        if space.case and space.case.parameters and space.source.edited is None:
+            with st.expander("Assumptions", key="assumptions"):
+                for parameter in space.case.parameters:
+                    _parameter(space, parameter)
+                st.button(
+                    "Reset",
+                    on_click=partial(attempt, space.change, parameters={}),
+                    disabled=not space.source.parameters,
+                )
+        with st.expander("Time and start", key="timing"):
+            _timing(space)
+
+
+def _model_choice(space: Workspace) -> None:
+    titles = {case.name: case.title for case in cases()}
+    own = not space.source.case or space.source.edited is not None
+    if own:
+        titles = {"": space.title} | titles
+    mirror(
+        st.selectbox,
+        "Model",
+        f"sidebar-model-{space.title}",
+        "" if own else space.source.case,
+        lambda name: name and attempt(space.open, Source(name)),
+        options=list(titles),
+        format_func=titles.get,
+    )
+    if space.case:
+        text.note(space.case.summary)
+    if changed := len(space.source.parameters):
+        text.note(f"Assumptions changed from the case’s own: {changed}.")
+
+
+def _parameter(space: Workspace, parameter: Parameter) -> None:
+    kind = int if parameter.whole else float
+
+    def store(value: float) -> None:
+        values = {**space.source.parameters, parameter.name: value}
+        if value == parameter.default:
+            del values[parameter.name]
+        attempt(space.change, parameters=values)
+
+    value = kind(space.source.parameters.get(parameter.name, parameter.default))
+    mirror(
+        st.slider,
+        text.escape(parameter.label),
+        f"sidebar-{space.source.case}-{parameter.name}",
+        value,
+        store,
+        min_value=kind(parameter.low),
+        max_value=kind(parameter.high),
+        step=kind(parameter.step),
+        format="%d" if parameter.whole else "%g",
+    )
+
+
+def _timing(space: Workspace) -> None:
+    given = as_given(space.source)
+    own = given[0] if isinstance(given, tuple) else given
+
+    def field(widget: Any, label: str, name: str, shown: Any, blank: Any, **options: Any) -> None:
+        def store(value: Any) -> None:
+            attempt(space.change, **{name: None if value == blank else value})
+
+        mirror(widget, label, f"sidebar-{name}", shown, store, **options)
+
+    source = space.source
+    field(
+        st.number_input,
+        "Horizon",
+        "horizon",
+        source.horizon,
+        None,
+        value=None,
+        min_value=1,
+        max_value=MOST_STEPS,
+        placeholder=str(getattr(own, "horizon", None) or "No end"),
+        help="How many decisions the plan covers.",
+    )
+    field(
+        st.number_input,
+        "Discount",
+        "discount",
+        float(own.discount if source.discount is None else source.discount),
+        own.discount,
+        min_value=0.0,
+        max_value=1.0,
+        step=0.01,
+        format="%g",
+        help="What a reward is worth if it comes one step later: 0.95 means 5% less.",
+    )
+    if isinstance(given, Model):
+        starts = {"": "As the model says", "uniform": "Every state equally likely"}
+        starts |= {state: f"Surely {state}" for state in given.states[:_MOST_STARTS]}
+        current = source.start or ""
+        starts.setdefault(current, current)
+        field(st.selectbox, "Start", "start", current, "", options=starts, format_func=starts.get)

@@ -1,0 +1,155 @@
+"""Simplify: the plan of N rules, and what that plainness costs."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import plan, solving, text
+from pages.parts.beliefs import show_vectors
+from pages.parts.cache import cached
+from pages.parts.frame import begin, single_model
+from pages.parts.jobs import compute, is_working
+from pages.parts.pictures import chart
+from pages.parts.session import remember_plan
+from pages.parts.widgets import attachment, remembered, tabs
+from pages.parts.workspace import Workspace
+from plainpolicy.api.models import loads_plan
+from plainpolicy.api.simplify import METHODS, MILESTONES, SHARE_EXPLAINED, SizeCurve, simplify_curve
+from plainpolicy.model import Model
+from plainpolicy.plots import values
+from plainpolicy.plots.style import sign
+from plainpolicy.policy import words
+from plainpolicy.policy.plans import Vectors
+from plainpolicy.result import Result
+
+NAME = "small plan"
+CURVE, KEPT, COMPARED = "Value against N", "Kept vectors", "Methods side by side"
+NEED_HORIZON = ("solve", "greedy")
+LARGEST = 50
+GAP_EXPLAINED = (
+    "The gap is the most that the kept vectors fall short of the full set at any belief. What they "
+    "promise assumes that the dropped vectors take over later, so alone they can earn less."
+)
+
+
+def pick_full_plan(space: Workspace, model: Model) -> Any:
+    """The vectors to choose from: a file's, those on Best plan, or None for a fresh search."""
+    if upload := attachment("Vectors to choose from (SARSOP .policy or JSON)", "vectors"):
+        with text.problems_shown("The file is not used."):
+            return cached(loads_plan, upload.data, upload.name, model)
+    best = space.plans.get("Best plan")
+    usable = best is not None and best.model.fingerprint == model.fingerprint
+    wanted = remembered(st.toggle, "Start from Best plan", "from-best", False, disabled=not usable)
+    return best.result if best and usable and wanted else None
+
+
+def trace(method: str, label: str) -> SizeCurve | None:
+    return compute(label, simplify_curve, model, largest, method=method, partial=True, **options)
+
+
+def show_curve(curve: SizeCurve, size: int) -> None:
+    reached = [(words.percent(share), curve.smallest(share)) for share in MILESTONES]
+    beyond = f"not by {len(curve.results)}"
+    text.figures(*((f"Rules to keep {share}", str(rules or beyond)) for share, rules in reached))
+    figure = values.value_against_size(model, curve.results, curve.full.upper_bound, size)
+    chart(figure, "Value against the number of rules")
+    text.note(solving.distance_from_best(model, curve.at(size)))
+    if any(result.promised is not None for result in curve.results):
+        text.note("Earned is what a plan gets when followed. Promised is what its method expects.")
+
+
+def show_kept(curve: SizeCurve, result: Result) -> None:
+    if not isinstance(result.policy, Vectors):
+        text.say("The plan above is a graph. These are the vectors that α-min-2-fast would keep.")
+        if (other := trace("fast", "Choosing vectors")) is None:
+            return
+        curve, result = other, other.at(size)
+    facts = [plan.value_fact(model, "These vectors earn", result.value, result.value_error)]
+    if result.promised is not None:
+        facts.append(plan.value_fact(model, "They promise", result.promised))
+    if result.gap is not None:
+        facts.append(("Gap", words.number(result.gap), model.labels.unit))
+    if bounds := result.details.get("gap_bounds"):
+        facts.append(("Least possible gap", " to ".join(dict.fromkeys(map(words.number, bounds)))))
+    text.figures(*facts)
+    text.note(GAP_EXPLAINED)
+    if isinstance(result.policy, Vectors):
+        show_vectors(model, result.policy, result.vectors)
+    if any(each.gap is not None for each in curve.results):
+        st.subheader("Gap against N", anchor=False)
+        chart(cached(values.gap_against_size, model, curve.results), "Gap against N")
+
+
+def show_compared(curve: SizeCurve) -> None:
+    """Each method in turn, so that they do not compete for the time that each is given."""
+    curves = {method: curve}
+    for other in METHODS:
+        if other != method and (model.horizon or other not in NEED_HORIZON):
+            label = f"Trying the method “{other}”"
+            if found := compute(label, simplify_curve, model, largest, method=other, **options):
+                curves[other] = found
+            elif is_working(label):
+                break
+    curves = {name: curves[name] for name in METHODS if name in curves}
+    yardstick = max(curves.values(), key=lambda each: each.best)
+
+    def row(name: str, result: Result) -> list[str]:
+        error = f" ± {words.number(result.value_error)}" if result.value_error else ""
+        return [
+            name,
+            words.counted(
+                result.policy.size, "vector" if isinstance(result.policy, Vectors) else "rule"
+            ),
+            words.number(sign(model) * result.value) + error,
+            solving.share_fact(yardstick, result)[1],
+            "–" if result.promised is None else words.number(sign(model) * result.promised),
+            "–" if result.gap is None else words.number(result.gap),
+        ]
+
+    columns = ["Method", "Plan", "Costs" if model.is_cost else "Earns", "Value kept"]
+    rows = [row(name, each.at(size)) for name, each in curves.items()]
+    text.table(f"The methods at N = {size}", [*columns, "Promises", "Gap"], rows)
+    results = {name: each.results for name, each in curves.items()}
+    chart(values.methods_against_size(model, results, curve.full.upper_bound), "Value by method")
+    text.note(GAP_EXPLAINED)
+    if not model.horizon:
+        text.note(f"With a horizon, {words.listed(NEED_HORIZON, 'and')} are compared too.")
+
+
+space = begin("simplify")
+model = single_model()
+with st.sidebar.expander("Solver"):
+    method = solving.pick_method(METHODS)
+    largest = remembered(
+        st.number_input, "Largest N", "largest", 10, min_value=2, max_value=LARGEST
+    )
+    options: dict[str, Any] = {"seconds": solving.pick_seconds()}
+    options |= {"precision": solving.pick_precision(), "vectors": pick_full_plan(space, model)}
+
+first = min(solving.FIRST_SIZE, largest)
+size = remembered(st.slider, "Rules allowed (N)", "size", first, min_value=1, max_value=largest)
+with st.container():
+    curve = trace(method, "Finding small plans")
+if curve is None:
+    st.stop()
+if size > len(curve.results):
+    text.note(f"N = {size} has not been worked out. This is the plan for N = {len(curve.results)}.")
+result = curve.at(size)
+remember_plan("Small plan", model, result)
+
+with st.container():
+    picture = plan.show_answer(model, result, NAME, solving.share_fact(curve, result))
+    text.note(f"Value kept: {SHARE_EXPLAINED} {plan.totals_explained(model)}")
+
+tab = tabs("tab", [CURVE, plan.RULES, plan.OUTCOMES, KEPT, COMPARED])
+if tab == CURVE:
+    show_curve(curve, size)
+elif tab == plan.RULES:
+    plan.show_rules(model, result.policy, NAME)
+elif tab == plan.OUTCOMES:
+    plan.show_outcomes(model, result.policy, NAME)
+elif tab == KEPT:
+    show_kept(curve, result)
+else:
+    show_compared(curve)
+plan.show_downloads(result, picture, NAME)

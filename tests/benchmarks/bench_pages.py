@@ -1,0 +1,59 @@
+"""How long a visitor waits: for the first plan after a warm start, and after moving N."""
+
+import statistics
+import time
+from collections.abc import Iterator
+
+from playwright.sync_api import sync_playwright
+
+from tests.benchmarks.harness import Row, spread
+from tests.browser.driving import CHROMIUM_OPTIONS, PATIENCE, Visitor, find_chromium, serving
+
+_FIRST_PLAN = "first plan of the Sumatran tiger, from the command to the screen"
+
+# Timed in the browser: from the key to the first frame with the new sentence and graph.
+_TIME_NEXT_MOVE = """() => {
+    const parts = ['.pp-answer', '.pp-drawing'];
+    const shown = () => parts.map(s => document.querySelector(s)?.innerHTML);
+    const before = shown();
+    window.moved = new Promise(resolve => document.addEventListener('keydown', () => {
+        const began = performance.now();
+        const look = () => shown().every((now, i) => now && now !== before[i])
+            ? resolve(performance.now() - began) : requestAnimationFrame(look);
+        look();
+    }, {once: true, capture: true}));
+}"""
+
+
+def run(quick: bool) -> Iterator[Row]:
+    if not (path := find_chromium()):
+        yield Row(_FIRST_PLAN, "not measured: no chromium", "5 s")
+        return
+    starts = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=CHROMIUM_OPTIONS)
+        for _ in range(2 if quick else 4):
+            began = time.perf_counter()
+            with serving() as (address, _):
+                visitor = Visitor(browser, address)
+                visitor.page.goto(address)
+                visitor.page.get_by_alt_text("After 10 years").wait_for(timeout=PATIENCE)
+                starts.append(time.perf_counter() - began)
+                visitor.settle().context.close()
+        with serving() as (address, _):
+            moves = list(_moves(Visitor(browser, address).open("simplify"), 1 if quick else 5))
+        browser.close()
+    warm = starts[1:]  # The first start may have had to compile.
+    yield Row(_FIRST_PLAN, f"{spread(warm)} s", "5 s", statistics.median(warm) <= 5)
+    met = statistics.median(moves) <= 300
+    yield Row(
+        "moving N, to the new sentence and graph", f"{spread(moves, '.0f')} ms", "300 ms", met
+    )
+
+
+def _moves(visitor, rounds):
+    for key in ("ArrowLeft", "ArrowLeft", "ArrowRight", "ArrowRight") * rounds:
+        visitor.page.evaluate(_TIME_NEXT_MOVE)
+        visitor.page.get_by_role("slider", name="Rules allowed").press(key)
+        yield visitor.page.evaluate("window.moved")
+        visitor.settle()

@@ -13,13 +13,13 @@ from pages.parts.pictures import chart, drawing
 from pages.parts.plan import download, pick_step
 from pages.parts.widgets import remembered, tabs
 from plainpolicy.api.models import dumps
+from plainpolicy.formats.models import EXTENSIONS
 from plainpolicy.model import Model
 from plainpolicy.plots import tables
 from plainpolicy.policy.words import capital, counted, listed, number, percent
 
 WORDS, MOVES, SIGHTS, REWARDS = "In words", "What changes", "What is seen", "Rewards and costs"
 STORY, SAVE = "Story and source", "Download"
-FORMATS = (".pomdp", ".pomdpx")
 FEW = 4
 
 
@@ -105,7 +105,7 @@ def show_rewards(model: Model, step: int) -> None:
 
 
 def show_download(model: Model) -> None:
-    extension = remembered(st.selectbox, "Format", "format", FORMATS[0], options=FORMATS, width=360)
+    extension = remembered(st.selectbox, "Format", "format", EXTENSIONS[0], options=EXTENSIONS)
     if written := compute("Writing the model", dumps, model, extension):
         text.notices(written[1])
         download("Download the model", partial(bytes, written[0]), f"model{extension}")

@@ -59,6 +59,10 @@ def show_curve(curve: SizeCurve, size: int) -> None:
 
 
 def show_kept(curve: SizeCurve, result: Result) -> None:
+    if not isinstance(result.policy, Vectors) and model.views and result.vectors:
+        text.say("The plan above is a graph. These are the vectors of the full plan.")
+        show_vectors(model, result.vectors)
+        return
     if not isinstance(result.policy, Vectors):
         text.say("The plan above is a graph. These are the vectors that α-min-2-fast would keep.")
         if (other := trace("fast", "Choosing vectors")) is None:
@@ -83,7 +87,7 @@ def show_kept(curve: SizeCurve, result: Result) -> None:
 def show_compared(curve: SizeCurve) -> None:
     """Each method in turn, so that they do not compete for the time that each is given."""
     curves = {method: curve}
-    for other in METHODS:
+    for other in ("best", "graph") if model.views else METHODS:
         if other != method and (model.horizon or other not in NEED_HORIZON):
             label = f"Trying the method “{other}”"
             if found := compute(label, simplify_curve, model, largest, method=other, **options):
@@ -91,17 +95,15 @@ def show_compared(curve: SizeCurve) -> None:
             elif is_working(label):
                 break
     curves = {name: curves[name] for name in METHODS if name in curves}
-    yardstick = max(curves.values(), key=lambda each: each.best)
 
     def row(name: str, result: Result) -> list[str]:
-        error = f" ± {words.number(result.value_error)}" if result.value_error else ""
         return [
             name,
             words.counted(
                 result.policy.size, "vector" if isinstance(result.policy, Vectors) else "rule"
             ),
-            words.number(sign(model) * result.value) + error,
-            solving.share_fact(yardstick, result)[1],
+            words.number(sign(model) * result.value) + plan.plus_or_minus(result.value_error),
+            solving.share_fact(curve, result)[1],
             "–" if result.promised is None else words.number(sign(model) * result.promised),
             "–" if result.gap is None else words.number(result.gap),
         ]
@@ -112,7 +114,9 @@ def show_compared(curve: SizeCurve) -> None:
     results = {name: each.results for name, each in curves.items()}
     chart(values.methods_against_size(model, results, curve.full.upper_bound), "Value by method")
     text.note(GAP_EXPLAINED)
-    if not model.horizon:
+    if model.views:
+        text.note("The methods that keep vectors are left out: they need one for every view.")
+    elif not model.horizon:
         text.note(f"With a horizon, {words.listed(NEED_HORIZON, 'and')} are compared too.")
 
 

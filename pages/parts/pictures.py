@@ -13,6 +13,7 @@ from plainpolicy.plots.graphs import Drawing
 from plainpolicy.plots.style import Figure, note_of
 
 _PIXELS_A_POINT = 1.45
+_TALLEST = 560
 _TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 
 
@@ -25,7 +26,8 @@ def chart(figure: Figure, alt: str, key: str | None = None) -> None:
 def drawing(picture: Drawing, alt: str) -> None:
     """A graph drawing, as wide as it needs and no wider than its column."""
     data = base64.b64encode(picture.svg.encode()).decode()
-    width = round(size_of(picture.svg)[0] * _PIXELS_A_POINT)
+    across, down = size_of(picture.svg)
+    width = round(across * max(0.9, min(_PIXELS_A_POINT, _TALLEST / down)))
     st.html(
         f'<div class="pp-drawing"><img alt="{html.escape(alt)}" width="{width}" '
         f'src="data:image/svg+xml;base64,{data}"></div>'

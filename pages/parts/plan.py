@@ -26,6 +26,8 @@ from plainpolicy.result import Result
 
 Fact = tuple[str, str] | tuple[str, str, str]
 
+_FEW_VECTORS = 5
+
 OUTCOMES, RULES = "What to expect", "The rules"
 
 
@@ -50,14 +52,21 @@ def show_answer(model: Model, result: Result, name: str = "plan", *facts: Fact) 
     elif isinstance(plan, Vectors) and len(model.states) == 2 and not model.views:
         along = vectors.two_state_slice(model, model.states)
         chart(cached(vectors.action_bands, model, plan.steps, along), "Action by belief", name)
+    elif isinstance(plan, Vectors) and plan.size <= _FEW_VECTORS:
+        text.say(f"In the first {model.labels.step}:" if len(plan.steps) > 1 else "")
+        text.numbered(cached(words.rules, model, plan))
     text.notices(notice for notice in result.notices if notice not in model.notices)
     return picture
 
 
 def value_fact(model: Model, label: str, value: float, error: float = 0.0) -> Fact:
     """A value for :func:`text.figures`, in the model's unit, and as a cost if it counts costs."""
-    spread = f"± {words.number(error)} " if error else ""
-    return label, words.number(sign(model) * value), spread + model.labels.unit
+    return label, words.number(sign(model) * value), f"{plus_or_minus(error)} {model.labels.unit}"
+
+
+def plus_or_minus(error: float) -> str:
+    """A standard error to put after a figure, or nothing if the figure is exact."""
+    return f" ± {words.number(float(f'{error:.2g}'))}" if error else ""
 
 
 def facts_of(model: Model, result: Result) -> list[Fact]:

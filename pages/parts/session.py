@@ -52,8 +52,11 @@ def show_refusal() -> None:
 def write_address() -> None:
     """Bring the address up to date with the workspace."""
     query = address.query_of(workspace())
-    if query != st.query_params.to_dict():
+    view = st.session_state.get("page"), query
+    # Each write adds to the browser's history, so writing a view again would undo its Back button.
+    if view != st.session_state.get("addressed") and query != st.query_params.to_dict():
         st.query_params.from_dict(query)
+    st.session_state["addressed"] = view
 
 
 def _first_workspace() -> Workspace:

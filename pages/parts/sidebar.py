@@ -45,7 +45,7 @@ def _model_choice(space: Workspace) -> None:
         "Model",
         f"sidebar-model-{space.title}",
         "" if own else space.source.case,
-        lambda name: name and attempt(space.open, Source(name)),
+        lambda name: attempt(space.open, Source(name)) if name else None,
         options=list(titles),
         format_func=titles.get,
     )

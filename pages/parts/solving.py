@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 from collections.abc import Mapping
 
 import streamlit as st
@@ -18,6 +19,7 @@ from plainpolicy.watch import Watch
 
 FIRST_SIZE = 3
 _FIRST_SECONDS = 3.0
+_ROUND_UP = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
 
 
 def first_plan(model: Model, watch: Watch) -> SizeCurve:
@@ -62,7 +64,9 @@ def distance_from_best(model: Model, result: Result) -> str:
         return "Nothing is proved about how far this is from the best."
     if result.value_error:
         return f"Proved: no plan can do better than {words.amount(model, result.upper_bound)}."
-    room = words.number(max(0.0, result.upper_bound - result.value))
+    room = words.number(
+        float(_ROUND_UP.create_decimal(max(0.0, result.upper_bound - result.value)))
+    )
     if room == "0":
         return "Proved: no plan can do better."
     return f"Proved: no plan can do better by more than {room} {model.labels.unit}".strip() + "."

@@ -78,6 +78,15 @@ def test_a_reload_brings_back_the_view(visitor):
     assert earned != "1,380.2"
 
 
+def test_the_back_button_leads_back(visitor):
+    visitor.open().go("Model")
+    for _ in range(2):
+        if "/model" in visitor.page.url:
+            visitor.page.go_back()
+            visitor.settle()
+    visitor.sees("What can I explore?")
+
+
 def test_a_setting_that_does_not_fit_gives_way(visitor):
     visitor.open("simplify", case="sumatran-tiger", **{"simplify.size": 99, "simplify.tab": "x"})
     assert visitor.figure("Rules") == "3"

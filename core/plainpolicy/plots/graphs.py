@@ -11,7 +11,7 @@ from plainpolicy.model import Labels, Model
 from plainpolicy.plots.drawing import label, render, size_of, stroke
 from plainpolicy.plots.style import FAINT, MUTED, look, tint
 from plainpolicy.policy import words
-from plainpolicy.policy.evaluate import Traffic, share_within, traffic
+from plainpolicy.policy.evaluate import OUTLOOK_STEPS, Traffic, share_within, traffic
 from plainpolicy.policy.plans import Graph, Target, chances
 
 MOST_RULES = 12
@@ -41,7 +41,8 @@ def draw_plan(
     if len(drawing.shown) == graph.size:
         return drawing
     share = words.percent(min(1.0, share_within(model, graph, drawing.shown)))
-    note = f"{drawing.note} {share} of runs stay within them for as long as the outlook shows."
+    span = words.counted(model.horizon or OUTLOOK_STEPS, model.labels.step)
+    note = f"{drawing.note} {share} of runs stay within them for {span}."
     return Drawing(drawing.svg, drawing.shown, note)
 
 

@@ -1,0 +1,104 @@
+"""Turning the program's solution into a plan that keeps to the budget on the real model."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from plainpolicy.errors import InfeasibleError
+from plainpolicy.model import Labels, Model, Stage
+from plainpolicy.solvers.grid.controllers import Controllers
+from plainpolicy.solvers.grid.ledger import Ledger, Tried
+from plainpolicy.solvers.grid.occupancy import Corner, Occupancy, Optimum, within
+from plainpolicy.solvers.search import Search
+from plainpolicy.watch import Watch
+
+_SPARE_SECONDS = 10.0
+"""The search for any plan at all within the budget may run this long, whatever the time limit."""
+
+
+def repair(
+    program: Occupancy, optimum: Optimum, controllers: Controllers, ledger: Ledger, watch: Watch
+) -> tuple[float, float]:
+    """Tighten or loosen the grid's budget until two neighbouring plans straddle the real one.
+
+    The ledger then holds them. Returns the real value and spend of ``optimum`` as it stood.
+    """
+
+    @cache
+    def tried(corner: Corner) -> Tried:
+        return ledger.try_policy(controllers, corner.policy)
+
+    def fits(corner: Corner) -> bool:
+        return ledger.fits(tried(corner))
+
+    cheap, dear, share = tried(optimum.cheap), tried(optimum.dear), optimum.share
+    if not ledger.fits(cheap):
+        if fits(program.cheapest):
+            program.narrow(program.cheapest, optimum.cheap, fits, watch)
+    elif ledger.fits(dear) and watch.running() and not fits(program.freest):
+        program.narrow(optimum.dear, program.freest, fits, watch)
+    return (
+        cheap.value + share * (dear.value - cheap.value),
+        cheap.spend + share * (dear.spend - cheap.spend),
+    )
+
+
+def find_any_plan(ledger: Ledger, threshold: int | None, watch: Watch, seed: int) -> None:
+    """Search for the cheapest plan, or raise InfeasibleError if it is beyond the budget.
+
+    With a ``threshold`` action the search leaves that action out, as never is a threshold too.
+    """
+    model, budget = ledger.model, ledger.budget
+    kept = [action for action in range(len(model.actions)) if action != threshold] or [0]
+    watch.report("Looking for the cheapest plan")
+    spare = Watch(_SPARE_SECONDS) if watch.remaining < _SPARE_SECONDS else watch
+    scale = max(np.abs(stage.costs[model.cost_names[0]]).max() for stage in model.stages)
+    search = Search(_thrift(model, kept), 1e-9 * scale, spare, seed=seed)
+    work = 1e6
+    while True:
+        search.improve(spare, work)
+        work *= 2
+        # Once the budget is known to be out of reach, a close figure for the nearest will do.
+        hopeless = not within(-search.upper, budget)
+        settled = hopeless and (search.upper - search.lower <= 1e-4 * scale or work > 2e9)
+        ended = settled or search.closed or search.full or not spare.running()
+        if ended or within(-search.lower, budget):
+            machine = search.chain(4_000_000).machine
+            action = np.array(kept, np.int32)[machine.action]
+            if ledger.fits(ledger.try_machine(machine._replace(action=action))):
+                return
+        if ended:
+            break
+    nearest = min(plan.spend for plan in ledger.plans)
+    if threshold is not None:
+        problem = f"No plan with a threshold for '{model.actions[threshold]}' was found within"
+    elif (hopeless or search.closed) and not ledger.spread:
+        problem = "No plan can keep to"
+    else:
+        problem = "No plan was found within"
+    raise InfeasibleError(
+        f"{problem} a budget of {budget:g}. The nearest that can be met is {_rounded_up(nearest)}.",
+        nearest,
+    )
+
+
+def _rounded_up(spend: float) -> str:
+    """A short figure that, given as the budget, is enough."""
+    text = f"{spend:.6g}"
+    return text if within(spend, float(text)) else f"{spend + 5e-6 * abs(spend):.6g}"
+
+
+def _thrift(model: Model, actions: list[int]) -> Model:
+    """The model with only some actions, in which the one reward is to spend little."""
+    size = len(model.states)
+    rows = (np.array(actions)[:, None] * size + np.arange(size)).ravel()
+    stages = [
+        Stage(s.transitions[rows], s.detection[rows], -s.costs[model.cost_names[0]][actions])
+        for s in model.stages
+    ]
+    names = [model.actions[action] for action in actions]
+    return model.replace(
+        actions=names, stages=stages, terminal=np.zeros(size), charged=(), labels=Labels()
+    )

@@ -1,0 +1,165 @@
+"""Column generation for one budget: Algorithm 1 with exact subproblems, else Algorithm 5 (CGCP).
+
+Three things go beyond the paper. A site's search keeps its beliefs from price to price. It is
+solved only as closely as the present gap calls for. And it is passed over when its proofs at
+other prices already show that it has nothing to add.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import InfeasibleError
+from plainpolicy.policy.words import listed
+from plainpolicy.solvers.budget.master import Mix, best_mix
+from plainpolicy.solvers.budget.pool import Pool
+from plainpolicy.solvers.budget.site import RISKS, SPEND
+from plainpolicy.watch import Watch
+
+_LEAST_TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Generated:
+    """The best mix of the pool's columns, and a proven bound on that of all plans."""
+
+    mix: Mix
+    upper: float
+
+
+def generate_columns(pool: Pool, budget: float, precision: float, watch: Watch) -> Generated:
+    """Add the columns that the best plan within ``budget`` needs."""
+    find_cheapest(pool, budget, precision, watch)
+    find_safe(pool, budget, watch)
+    price_at_nothing(pool, precision, watch)
+    return _generate(pool, budget, precision, watch, pool.ceiling().bound(budget))
+
+
+def _generate(
+    pool: Pool, budget: float, precision: float, watch: Watch, upper: float, safest: bool = False
+) -> Generated:
+    least = max(precision / 2, _LEAST_TOLERANCE * (1 if safest else pool.scale[0]))
+    tolerance = np.inf
+    while True:
+        mix = solve_master(pool, budget, safest)
+        assert mix is not None
+        gap = upper - mix.objective
+        if not safest:
+            watch.report("Pricing the budget", lower_bound=mix.objective, upper_bound=upper)
+        if gap <= 2 * least or not watch.running():
+            return Generated(mix, upper)
+        tolerance = max(least, min(tolerance, gap / 10))
+        news = _price_sites(pool, mix.weights, tolerance / len(pool.models), watch)
+        made = [one.count * one.limit(w) for one, w in zip(pool.ledgers, mix.weights, strict=True)]
+        upper = min(upper, mix.worth + sum(made))
+        if not news and upper - mix.objective > gap / 2:
+            if tolerance == least:
+                return Generated(mix, upper)
+            tolerance /= 10
+
+
+def _price_sites(pool: Pool, weights: list[Floats], tolerance: float, watch: Watch) -> bool:
+    wanted = {
+        ledger: (own, tolerance)
+        for ledger, own in zip(pool.ledgers, weights, strict=True)
+        if ledger.limit(own) - ledger.best(own) > tolerance
+    }
+    return pool.ask(wanted, watch)
+
+
+def solve_master(pool: Pool, budget: float, safest: bool = False) -> Mix | None:
+    """The best mix of all the pool's columns."""
+    ledgers = pool.ledgers
+    return best_mix(
+        [ledger.figures for ledger in ledgers],
+        [ledger.count for ledger in ledgers],
+        [ledger.site.limits for ledger in ledgers],
+        max(budget, cheapest_spend(pool)),  # They may differ by rounding.
+        safest=safest,
+    )
+
+
+def cheapest_spend(pool: Pool) -> float:
+    """What the cheapest known plans of all the sites spend."""
+    return float(sum(one.count * one.figures[:, SPEND].min() for one in pool.ledgers))
+
+
+def price_at_nothing(pool: Pool, precision: float, watch: Watch) -> None:
+    """Solve each site roughly as if money were free. Even a stopped watch gets a bound so."""
+    for exact in (True, False) if pool.exact else (False,):
+        wanted = {
+            one: (one.site.weights(1, 0), max(precision, 1e-3 * one.site.scale[0]))
+            for one in pool.ledgers
+            if not one.has_ceiling
+        }
+        before, pool.exact = pool.exact, exact
+        pool.ask(wanted, watch)
+        pool.exact = before
+
+
+def find_cheapest(pool: Pool, budget: float | None, precision: float, watch: Watch) -> None:
+    """Find plans that fit the budget or, with none given, the cheapest of all."""
+    weights = [ledger.site.weights(0, 1) for ledger in pool.ledgers]
+    tolerance = _LEAST_TOLERANCE * pool.scale[SPEND] / len(pool.models)
+    part = watch.within(watch.remaining / 5) if budget is None else watch
+
+    def floor() -> float:
+        return sum(ledger.count * ledger.least_spend for ledger in pool.ledgers)
+
+    def settled() -> bool:
+        found = cheapest_spend(pool)
+        if budget is not None and found <= pool.allowance(budget):
+            return True
+        decided = budget is None or floor() > pool.allowance(budget)
+        return found - floor() <= max(precision / 100 * decided, tolerance * len(pool.models))
+
+    while not settled() and _price_sites(pool, weights, tolerance, part) and part.running():
+        watch.report("Looking for the cheapest plan")
+    if budget is not None and (found := cheapest_spend(pool)) > pool.allowance(budget):
+        proved = found - floor() <= max(precision, 2 * tolerance * len(pool.models))
+        sure = floor() > pool.allowance(budget)
+        raise InfeasibleError(
+            f"No plan {'keeps' if sure or proved else 'was found that keeps'} within a budget of "
+            f"{budget:.10g}. The cheapest plan{'' if proved else ' found'} costs "
+            f"{rounded_up(found)}. Raise the budget to that or more.",
+            found,
+        )
+
+
+def find_safe(pool: Pool, budget: float, watch: Watch) -> None:
+    """Find a mix that keeps the risks within their limits, by first caring for nothing else."""
+    if not pool.risky or solve_master(pool, budget) is not None:
+        return
+    found = _generate(pool, budget, 0.0, watch, 0.0, safest=True)
+    if solve_master(pool, budget) is not None:
+        return
+    reached: dict[str, float] = {}
+    for ledger, chances in zip(pool.ledgers, found.mix.chances, strict=True):
+        risks = (chances @ ledger.figures)[RISKS].tolist()
+        for (state, limit), chance in zip(ledger.site.risks.items(), risks, strict=True):
+            if chance > limit:
+                reached[state] = min(1.0, max(chance, reached.get(state, 0.0)))
+    nearest = listed((f"{state}={rounded_up(c)}" for state, c in reached.items()), "and")
+    remedy = "Raise the limit or the budget"
+    if pool.models[0].horizon is None:
+        remedy += ", or give a --horizon: with none, the chance is that of all time"
+    raise InfeasibleError(
+        f"No plan {'keeps' if found.upper < 0 else 'was found that keeps'} the risk that low "
+        f"within a budget of {budget:.10g}. The safest found has {nearest}. {remedy}.",
+        max(reached.values()),
+    )
+
+
+def rounded_up(figure: float) -> str:
+    """Seven digits that, typed back in as a limit, are enough.
+
+    >>> rounded_up(1 / 3), rounded_up(20.000000000000004)
+    ('0.3333334', '20')
+    """
+    shown = float(f"{figure:.7g}")
+    if shown < figure - 1e-11 * abs(figure):
+        shown += 10.0 ** (np.floor(np.log10(abs(figure))) - 6)
+    return f"{float(f'{shown:.7g}'):.15g}"

@@ -1,0 +1,82 @@
+"""The master linear program: the best mix of the plans found so far, and the prices it implies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.solvers.budget.site import RISKS, SPEND, VALUE
+from plainpolicy.solvers.lp import Program
+
+
+@dataclass(frozen=True, eq=False)
+class Mix:
+    """The chance of each column and the weights for the next subproblem, for each distinct site.
+
+    ``worth`` is the budget and the risk limits at their prices. Add what each site can make at
+    its weights, and the sum is an upper bound on ``objective`` over all plans.
+    """
+
+    objective: float
+    chances: list[Floats]
+    weights: list[Floats]
+    worth: float
+
+
+def best_mix(
+    figures: Sequence[Floats],
+    counts: Sequence[int],
+    limits: Sequence[Floats],
+    budget: float,
+    *,
+    safest: bool = False,
+) -> Mix | None:
+    """The mix that earns most within the limits, or None if these columns have no such mix.
+
+    With ``safest``, value counts for nothing and the risks may exceed their limits: the objective
+    is minus the largest excess.
+    """
+    # Rows and objective are scaled to 1, which is what the solver's tolerances assume.
+    worth, money = (
+        max(n * float(np.abs(f[:, at]).max()) for f, n in zip(figures, counts, strict=True)) or 1.0
+        for at in (VALUE, SPEND)
+    )
+    worth, valued = (1.0, 0.0) if safest else (worth, 1.0)
+    sites, all_limits = len(figures), np.concatenate(limits)
+    first_risk = 1 + sites + np.cumsum([0, *map(len, limits)])
+    first_column = np.cumsum([0, *map(len, figures)])
+    entries = np.zeros((first_risk[-1], first_column[-1] + 1))
+    gains = np.zeros(first_column[-1] + 1)
+    for site, (table, count) in enumerate(zip(figures, counts, strict=True)):
+        columns = slice(*first_column[site : site + 2])
+        gains[columns] = valued * count * table[:, VALUE] / worth
+        entries[0, columns], entries[1 + site, columns] = count * table[:, SPEND] / money, 1
+        entries[slice(*first_risk[site : site + 2]), columns] = table[:, RISKS].T
+    gains[-1], entries[1 + sites :, -1] = -1, -1  # The excess.
+    program = Program(
+        presolve="off",
+        primal_feasibility_tolerance=1e-10,
+        dual_feasibility_tolerance=1e-10,
+        small_matrix_value=1e-12,
+    )
+    program.add_columns(gains, upper=np.r_[np.full(len(gains) - 1, np.inf), float(safest)])
+    lower = np.r_[-np.inf, np.ones(sites), np.full(len(all_limits), -np.inf)]
+    program.add_rows(
+        entries, lower, np.r_[min(budget / money, 2 * sites), np.ones(sites), all_limits]
+    )
+    solution = program.solve()
+    if solution.outcome != "optimal":
+        return None
+    duals = worth * solution.duals.clip(0)
+    price = duals[0] / money
+    chances = np.split(solution.x[:-1].clip(0), first_column[1:-1])
+    risk_prices = np.split(duals[1 + sites :], first_risk[1:-1] - 1 - sites)
+    return Mix(
+        worth * solution.objective,
+        [part / part.sum() for part in chances],
+        [np.r_[valued, -price, -own / n] for own, n in zip(risk_prices, counts, strict=True)],
+        float(price * budget + duals[1 + sites :] @ all_limits),
+    )

@@ -1,0 +1,173 @@
+"""All that is known so far about each distinct site, and the asking for more."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.model import Labels, Model
+from plainpolicy.solvers.budget.hull import Ceiling, rising_hull
+from plainpolicy.solvers.budget.pricing import Offer, Request, best_offer
+from plainpolicy.solvers.budget.site import SPEND, VALUE, Column, Site
+from plainpolicy.solvers.search import Search
+from plainpolicy.solvers.workers import cores, map_work
+from plainpolicy.watch import Watch
+
+ROUNDING = 1e-11
+"""The share of a figure's scale below which two figures are the same."""
+
+TUNE = {"first": 1e7, "grow": 1.4}
+
+
+class Ledger:
+    """The plans and the proofs of ``count`` identical sites."""
+
+    def __init__(self, site: Site) -> None:
+        self.site, self.count = site, 0
+        self.columns: list[Column] = []
+        self.figures = np.zeros((0, len(site.scale)))
+        self.proofs: dict[tuple[float, ...], float] = {}
+        self.work = TUNE["first"]
+        self.search: Search | None = None
+        self.weights = np.zeros(0)  # Those of the search.
+        for column in site.blind_columns():
+            self.add(column)
+
+    def add(self, column: Column) -> bool:
+        """Keep a column, unless one with the same figures is known. The smaller plan stays."""
+        same = (np.abs(self.figures - column.figures) <= ROUNDING * self.site.scale).all(axis=1)
+        if not same.any():
+            self.columns.append(column)
+            self.figures = np.vstack([self.figures, column.figures])
+            return True
+        if len(column.machine.action) < len(self.columns[known := same.argmax()].machine.action):
+            self.columns[known], self.figures[known] = column, column.figures
+        return False
+
+    def best(self, weights: Floats) -> float:
+        """The most that a known plan makes at these weights."""
+        return float((self.figures @ weights).max())
+
+    def limit(self, weights: Floats) -> float:
+        """The most that any plan can make at these weights, as far as that is proved."""
+        proved = self.proofs.get(tuple(weights), np.inf)
+        if weights[VALUE] == 1 and not weights[2:].any() and self.has_ceiling:
+            proved = min(proved, float(self.ceiling().at(-weights[[SPEND]])[0]))
+        return proved
+
+    @property
+    def has_ceiling(self) -> bool:
+        """Whether the price of 0 has been tried."""
+        return tuple(self.site.weights(1, 0)) in self.proofs
+
+    @property
+    def least_spend(self) -> float:
+        """A proven floor under the spend of every plan."""
+        model = self.site.model
+        least = np.array([stage.costs[model.cost_names[0]].min() for stage in model.stages])
+        steps = np.arange(model.horizon or len(least))
+        factors = model.discount**steps
+        factors[-1] /= 1 if model.horizon else 1 - model.discount
+        plain = float(factors @ least[np.minimum(steps, len(least) - 1)])
+        return max(plain, -self.proofs.get(tuple(self.site.weights(0, 1)), np.inf))
+
+    def ceiling(self) -> Ceiling:
+        """What the proofs say about every price of money."""
+        rows = [(-w[SPEND], top) for w, top in self.proofs.items() if w[VALUE] and not any(w[2:])]
+        prices, limits = np.array(rows).T
+        return Ceiling.through(prices, limits, self.least_spend)
+
+    def corners(self) -> list[Column]:
+        """The plans that are the best known at some price of money, cheapest first."""
+        flat, near = ROUNDING * self.site.scale[:2]
+        numbers = rising_hull(self.figures[:, SPEND], self.figures[:, VALUE], near, flat)
+        return [self.columns[number] for number in numbers]
+
+
+class Pool:
+    """One ledger for each distinct site. ``ledger_of[i]`` is the number of site i's ledger."""
+
+    def __init__(
+        self,
+        models: Sequence[Model],
+        risks: Mapping[str, float],
+        *,
+        exact: bool = False,
+        seed: int = 0,
+        scheduler: str | None = None,
+        with_vectors: bool = True,
+    ) -> None:
+        self.models, self.exact, self.seed = tuple(models), exact, seed
+        self.scheduler, self.with_vectors = scheduler, with_vectors
+        self.ledgers: list[Ledger] = []
+        self.ledger_of: list[int] = []
+        known: dict[str, int] = {}
+        for model in models:
+            benefit = model.before_costs().replace(labels=Labels())
+            number = known.setdefault(benefit.fingerprint, len(known))
+            if number == len(self.ledgers):
+                own = {state: most for state, most in risks.items() if state in model.states}
+                self.ledgers.append(Ledger(Site(benefit, own)))
+            self.ledgers[number].count += 1
+            self.ledger_of.append(number)
+
+    @property
+    def risky(self) -> bool:
+        """Whether any site has a limit on a risk."""
+        return any(ledger.site.risks for ledger in self.ledgers)
+
+    @property
+    def scale(self) -> Floats:
+        """Sizes that the total value and the total spend do not exceed."""
+        return np.asarray(sum(ledger.count * ledger.site.scale[:2] for ledger in self.ledgers))
+
+    def allowance(self, budget: float) -> float:
+        """The budget, and as much more as rounding in the evaluator can add to an equal spend."""
+        return budget + 1e-10 * abs(budget) + 1e-15 * float(self.scale[SPEND])
+
+    def ceiling(self) -> Ceiling:
+        """What the proofs say about all the sites together."""
+        ledgers = self.ledgers
+        return Ceiling.total([one.ceiling() for one in ledgers], [one.count for one in ledgers])
+
+    def ask(self, wanted: Mapping[Ledger, tuple[Floats, float]], watch: Watch) -> bool:
+        """Solve some sites side by side, each at its own weights and tolerance.
+
+        Returns whether asking the same again could tell more. A site that falls short of its
+        tolerance is given more work next time.
+        """
+        seconds = watch.remaining * (1 if self.scheduler else min(1, cores() / max(1, len(wanted))))
+        requests = [
+            Request(
+                ledger.site,
+                weights,
+                tolerance,
+                ledger.work,
+                seconds,
+                self.seed,
+                self.exact,
+                self.with_vectors,
+                ledger.search,
+                not np.array_equal(weights, ledger.weights),
+            )
+            for ledger, (weights, tolerance) in wanted.items()
+        ]
+        offers = map_work(best_offer, requests, watch, self.scheduler) if requests else []
+        news = [
+            self._take(ledger, request.weights, offer)
+            for ledger, request, offer in zip(wanted, requests, offers, strict=True)
+        ]
+        return any(news)
+
+    def _take(self, ledger: Ledger, weights: Floats, offer: Offer) -> bool:
+        ledger.search, ledger.weights = offer.search, weights
+        if offer.limit < ledger.proofs.get(tuple(weights), np.inf):
+            ledger.proofs[tuple(weights)] = offer.limit
+        if not offer.closed:
+            ledger.work *= TUNE["grow"]
+        if offer.column is None:
+            return not offer.closed
+        return ledger.add(replace(offer.column, model=ledger.site.model)) or not offer.closed

@@ -1,0 +1,77 @@
+"""The subproblem: one site's best plan at given prices, and a proof of how good that can be."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.policy.chain import ChainTooLargeError
+from plainpolicy.solvers.budget.site import Column, Site
+from plainpolicy.solvers.exact.iteration import IncrementalPruning
+from plainpolicy.solvers.search import Search
+from plainpolicy.watch import Watch
+
+_GRAPH_ENTRIES = 12_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """One subproblem. It carries all that is remembered, so any process can answer it."""
+
+    site: Site
+    weights: Floats
+    tolerance: float
+    work: float
+    seconds: float
+    seed: int
+    exact: bool
+    with_vectors: bool
+    search: Search | None
+    repriced: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """No plan's weighted figures exceed ``limit``. ``closed``: the tolerance was reached."""
+
+    column: Column | None
+    limit: float
+    closed: bool
+    search: Search | None
+
+
+def best_offer(request: Request, watch: Watch) -> Offer:
+    """Solve the priced problem, by incremental pruning or by point-based search."""
+    watch = watch.within(request.seconds, quiet=True)
+    # Rewards stay at the size of the model's own, however high the prices.
+    shrink = max(1.0, float(np.abs(request.weights) @ request.site.scale) / request.site.scale[0])
+    solve = _exactly if request.exact else _by_search
+    offer = solve(request, request.weights / shrink, request.tolerance / shrink, watch)
+    return Offer(offer.column, offer.limit * shrink, offer.closed, offer.search)
+
+
+def _by_search(request: Request, weights: Floats, tolerance: float, watch: Watch) -> Offer:
+    site, search = request.site, request.search
+    if search is None or search.full:
+        search = Search(site.priced(weights), tolerance, watch, seed=request.seed)
+    elif request.repriced:
+        search.precision = tolerance
+        search.reprice(site.priced(weights), watch)
+    search.precision = tolerance
+    search.improve(watch, request.work)
+    try:
+        chain = search.chain(_GRAPH_ENTRIES)
+        column = site.column(chain, search.vectors() if request.with_vectors else None)
+    except ChainTooLargeError:
+        column = None
+    return Offer(column, search.upper, search.closed, search)
+
+
+def _exactly(request: Request, weights: Floats, tolerance: float, watch: Watch) -> Offer:
+    solver = IncrementalPruning(request.site.priced(weights), tolerance, everywhere=False)
+    if not solver.run(watch):
+        return Offer(None, np.inf, False, None)
+    vectors = solver.vectors() if request.with_vectors else None
+    return Offer(request.site.column(solver.chain(), vectors), solver.upper, True, None)

@@ -1,0 +1,165 @@
+"""One site's problem, and the plans that are found for it.
+
+A plan's F *figures* are its value, its spend, and its chance of each risk. *Weights* (F,) turn
+them into one number: (1, -price) is the value net of money at that price.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from plainpolicy.arrays import Floats
+from plainpolicy.model import Model, Stage
+from plainpolicy.model.model import numbered
+from plainpolicy.policy.chain import Chain, chain_of
+from plainpolicy.policy.graphs import graph_of
+from plainpolicy.policy.machine import Machine, machine_from, machine_of
+from plainpolicy.policy.plans import Graph, Vectors
+from plainpolicy.policy.risk import chance_of_reaching
+
+VALUE, SPEND, RISKS = 0, 1, slice(2, None)
+RISK_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A plan for one site with its exact figures, and the vectors that it was made from."""
+
+    model: Model
+    machine: Machine
+    figures: Floats
+    vectors: Vectors | None = None
+    written: Graph | None = None
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The plan as rules."""
+        return self.written or graph_of(chain_of(self.model, self.machine))
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A model whose reward is the benefit alone, and the most chance allowed of some states."""
+
+    model: Model
+    risks: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def limits(self) -> Floats:
+        """The limit of each risk."""
+        return np.array(list(self.risks.values()), dtype=np.float64)
+
+    @cached_property
+    def tracked(self) -> Model:
+        """The model on which every figure is a discounted total; see :attr:`amounts`."""
+        return _tracking(self.model, list(self.risks)) if self.risks else self.model
+
+    @cached_property
+    def amounts(self) -> tuple[Floats, Floats]:
+        """Each figure's share of a step of ``tracked`` (K, A, S, F), and of its end (S, F).
+
+        Without a horizon, a risk counts for less the later it strikes. That understates it, so
+        bounds stay valid; a column always has the true chance.
+        """
+        model = self.tracked
+        names = model.cost_names[: 1 + len(self.risks)]
+        steps = np.array([[s.reward, *(s.costs[name] for name in names)] for s in model.stages])
+        end = np.zeros((len(model.states), 1 + len(names)))
+        end[:, VALUE] = model.terminal
+        if model.horizon is None:
+            steps[:, RISKS] *= 1 - model.discount
+        else:
+            end[:, RISKS], steps[:, RISKS] = steps[0, RISKS, 0].T, 0
+        return np.moveaxis(steps, 1, -1), end
+
+    @cached_property
+    def scale(self) -> Floats:
+        """(F,): a size that no figure exceeds."""
+        model, (steps, end) = self.model, self.amounts
+        length = model.horizon or np.inf
+        length = min(length, 1 / (1 - model.discount)) if model.discount < 1 else length
+        most = np.abs(steps).max(axis=(0, 1, 2)) * length + np.abs(end).max(axis=0)
+        return np.where(most > 0, most, 1.0)
+
+    def weights(self, value: float, price: float) -> Floats:
+        """The weights that put a price on money and none on the risks."""
+        return np.r_[value, -price, np.zeros(len(self.risks))]
+
+    def priced(self, weights: Floats) -> Model:
+        """The POMDP whose value is the weighted sum of the figures."""
+        steps, end = self.amounts
+        stages = [s.paying(a @ weights) for s, a in zip(self.tracked.stages, steps, strict=True)]
+        return self.tracked.replace(stages=stages, terminal=end @ weights)
+
+    def figures(self, chain: Chain) -> Floats:
+        """The exact figures of a chain on this site's model."""
+        risks = [chance_of_reaching(chain, state) for state in self.risks]
+        return np.array([chain.value(), chain.spend(self.model.cost_names[0]), *risks])
+
+    def column(self, plan: Chain | Machine | Graph, vectors: Vectors | None = None) -> Column:
+        """Evaluate a plan. A chain may be that of a priced model."""
+        model, written = self.model, plan if isinstance(plan, Graph) else None
+        if isinstance(plan, Chain):
+            chain = chain_of(model, plan.machine) if self.risks else replace(plan, model=model)
+        else:
+            chain = chain_of(model, machine_of(model, plan) if isinstance(plan, Graph) else plan)
+        return Column(model, chain.machine, self.figures(chain), vectors, written)
+
+    def blind_columns(self) -> list[Column]:
+        """The plans that repeat one action."""
+        _, actions, observations = self.model.shape
+        return [self.column(machine_from([a], [[0] * observations], 0)) for a in range(actions)]
+
+
+def _tracking(model: Model, watched: Sequence[str]) -> Model:
+    """The model with a hidden flag for each watched state that can be left again.
+
+    Its costs after the first mark the states in which each risk has struck. With a horizon the
+    discount is written into the rewards, since it must not apply to the risks.
+    """
+    size, actions, _ = model.shape
+    places = [model.states.index(state) for state in watched]
+    fleeting = [place for place in places if not _absorbing(model, place)]
+    width = 2 ** len(fleeting)
+    raised = np.zeros(size, np.int64)
+    raised[fleeting] = 2 ** np.arange(len(fleeting))
+    state, flags = np.divmod(np.arange(size * width), width)
+    struck = [flags & raised[p] > 0 if p in fleeting else state == p for p in places]
+    marks = {f"risk {i}": np.tile(hit * 1.0, (actions, 1)) for i, hit in enumerate(struck)}
+    rows = (np.arange(actions)[:, None] * size + state).ravel()
+    folded = model.horizon is not None and model.discount < 1
+    stages = []
+    for step in range(model.horizon if model.horizon and folded else len(model.stages)):
+        stage, factor = model.stage(step), model.discount**step if folded else 1.0
+        moves = stage.transitions[rows].tocoo()
+        to = moves.col * width + (moves.row % width | raised[moves.col])
+        cost = factor * stage.costs[model.cost_names[0]][:, state]
+        stages.append(
+            Stage(
+                csr_array((moves.data, (moves.row, to)), shape=(len(rows), size * width)),
+                stage.detection[rows],
+                factor * stage.reward[:, state],
+                costs={"cost": cost, **marks},
+            )
+        )
+    return Model(
+        numbered(size * width),
+        model.actions,
+        model.observations,
+        tuple(stages),
+        model.start[state] * (flags == raised[state]),
+        1.0 if folded else model.discount,
+        model.horizon,
+        model.terminal[state] * model.discount ** (model.horizon or 0),
+        model.views,
+    )
+
+
+def _absorbing(model: Model, state: int) -> bool:
+    size = len(model.states)
+    return all((s.transitions[state::size].indices == state).all() for s in model.stages)

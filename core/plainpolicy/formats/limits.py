@@ -14,6 +14,18 @@ MAX_ROWS = 5_000_000
 MAX_ENTRIES = 20_000_000
 """Of the numbers that one table holds."""
 
+MAX_TAGS = 12_000_000
+"""Of the opening and closing tags in an XML file."""
+
+MAX_DEPTH = 200
+"""Of XML elements inside one another."""
+
+MAX_VARIABLES = 80
+"""Of the variables that a POMDPX file declares."""
+
+MAX_CELLS = 10_000_000
+"""Of the cells in a workbook or a CSV table, with the empty ones between those in use."""
+
 MAX_FAULTS = 200
 """A reader stops looking once it has found this many."""
 

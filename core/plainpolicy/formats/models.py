@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from plainpolicy.errors import InputError
-from plainpolicy.formats import pomdp, pomdp_writer
+from plainpolicy.formats import pomdp, pomdp_writer, pomdpx
 from plainpolicy.formats.text import decode, is_guessed, quoted
 from plainpolicy.model import Model
 
@@ -36,6 +36,12 @@ class ModelFormat:
 
 
 FORMATS = (
+    ModelFormat(
+        (".pomdpx",),
+        lambda content: pomdpx.recognises(content.text),
+        lambda content: pomdpx.read(content.data),
+        pomdpx.write,
+    ),
     ModelFormat(
         (".pomdp",),
         lambda content: pomdp.recognises(content.text),

@@ -21,15 +21,15 @@ _WIDEST_MATRIX = 12
 def write(model: Model) -> tuple[bytes, tuple[str, ...]]:
     """The file, and notices of what it cannot hold."""
     own = model.states, model.actions, model.observations
-    states, actions, observations = written = tuple(map(_legal, own))
+    states, actions, observations = written = tuple(map(legal, own))
     stage = model.stage(0)
     lines = [
-        f"discount: {_number(model.discount)}",
+        f"discount: {decimal(model.discount)}",
         f"values: {'cost' if model.is_cost else 'reward'}",
         f"states: {_listed(states)}",
         f"actions: {_listed(actions)}",
         f"observations: {_listed(observations)}",
-        f"start: {' '.join(map(_number, model.start.tolist()))}",
+        f"start: {' '.join(map(decimal, model.start.tolist()))}",
         "",
         *_chances("T", stage.transitions, actions, states, states),
         "",
@@ -41,7 +41,7 @@ def write(model: Model) -> tuple[bytes, tuple[str, ...]]:
     return "\n".join(lines).encode("ascii"), (*_left_out(model), *_renamed(own, written))
 
 
-def _number(value: float) -> str:
+def decimal(value: float) -> str:
     """The shortest decimal that reads back the same, with no exponent."""
     text = repr(value + 0.0)
     return np.format_float_positional(value, trim="0") if "e" in text else text
@@ -51,7 +51,8 @@ def _listed(names: tuple[str, ...]) -> str:
     return str(len(names)) if names == numbered(len(names)) else " ".join(names)
 
 
-def _legal(names: tuple[str, ...]) -> tuple[str, ...]:
+def legal(names: tuple[str, ...]) -> tuple[str, ...]:
+    """The names as distinct ASCII words that begin with a letter."""
     if names == numbered(len(names)):
         return names
     kept = {name for name in names if _NAME.fullmatch(name) and name not in _RESERVED}
@@ -80,11 +81,11 @@ def _chances(
         block = table[index * size : (index + 1) * size]
         if len(columns) <= _WIDEST_MATRIX:
             yield f"{keyword}: {action}"
-            yield from (" ".join(map(_number, row)) for row in block.toarray().tolist())
+            yield from (" ".join(map(decimal, row)) for row in block.toarray().tolist())
             continue
         cells = entry_rows(block).tolist(), block.indices.tolist(), block.data.tolist()
         for state, column, chance in zip(*cells, strict=True):
-            yield f"{keyword}: {action} : {states[state]} : {columns[column]} {_number(chance)}"
+            yield f"{keyword}: {action} : {states[state]} : {columns[column]} {decimal(chance)}"
 
 
 def _rewards(
@@ -93,7 +94,7 @@ def _rewards(
     stage, sign = model.stage(0), -1.0 if model.is_cost else 1.0
     if stage.outcome_reward is None:
         for action, state in zip(*np.nonzero(stage.reward), strict=True):
-            reward = _number(sign * float(stage.reward[action, state]))
+            reward = decimal(sign * float(stage.reward[action, state]))
             yield f"R: {actions[action]} : {states[state]} : * : * {reward}"
         return
     rows = entry_rows(stage.transitions)
@@ -102,14 +103,15 @@ def _rewards(
         head = f"R: {actions[action]} : {states[state]} : {states[stage.transitions.indices[move]]}"
         rewards = (sign * stage.outcome_reward[move]).tolist()
         if len(set(rewards)) == 1:
-            yield f"{head} : * {_number(rewards[0])}"
+            yield f"{head} : * {decimal(rewards[0])}"
         else:
             pairs = zip(observations, rewards, strict=True)
-            yield from (f"{head} : {seen} {_number(reward)}" for seen, reward in pairs if reward)
+            yield from (f"{head} : {seen} {decimal(reward)}" for seen, reward in pairs if reward)
 
 
-def _left_out(model: Model) -> Iterator[str]:
-    lacks, labels = "A .pomdp file cannot hold", model.labels
+def left_out(model: Model, kind: str) -> Iterator[str]:
+    """Notices of what neither of the solvers' formats holds. ``kind`` is "A ... file"."""
+    lacks, labels = f"{kind} cannot hold", model.labels
     if model.horizon is not None:
         yield f"{lacks} a horizon. Give --horizon {model.horizon} when you use it."
     if len(model.stages) > 1:
@@ -119,6 +121,11 @@ def _left_out(model: Model) -> Iterator[str]:
     if model.cost_names:
         net = " The rewards are still net of them." if model.charged else ""
         yield f"{lacks} costs apart from the rewards. They were left out.{net}"
+
+
+def _left_out(model: Model) -> Iterator[str]:
+    yield from left_out(model, "A .pomdp file")
+    lacks, labels = "A .pomdp file cannot hold", model.labels
     if model.views:
         yield (
             f"{lacks} which part of the state is in plain view. "

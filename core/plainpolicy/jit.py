@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
 
 from plainpolicy.watch import CLOCK
 
@@ -21,9 +21,18 @@ _FAST_MATH = {"reassoc", "contract", "nsz"}
 def _compile(function: _F, **options: Any) -> _F:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(_F, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written to.
-        return cast(_F, numba.njit(**options)(function))
+        compiled = numba.njit(**options)(function)
+    if typed_call := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda args, named: typed_call(tuple(map(_wide, args)), named)
+    return cast(_F, compiled)
+
+
+def _wide(kind: Any) -> Any:
+    """Without this, numba compiles a kernel again for each constant and each width of integer."""
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
 
 
 def kernel(function: _F) -> _F:

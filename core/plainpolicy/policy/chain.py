@@ -24,6 +24,7 @@ MAX_ENTRIES = 60_000_000
 """The most moves, and the most links, that a chain may have."""
 
 _PAGE = 64
+_OUT, _IN = range(2)  # The halves of a step: from a situation, and from an arrival.
 _DONE, _FULL, _UNCOVERED = range(3)
 
 
@@ -201,7 +202,7 @@ def _room(keys: int, room: int, entries: int) -> _Walk:
 
 @lean_kernel
 def _number(walk: _Walk, half: int, key: int, step: int) -> int:
-    """The number of a situation (half 0) or an arrival (half 1); -1 if there is no room."""
+    """The number of a situation or an arrival; -1 if there is no room."""
     slot = 2 * (key // _PAGE) + half
     if walk.page_of[slot] < 0:
         if walk.used[4] == len(walk.pages):
@@ -238,26 +239,25 @@ def _walk(t: Tables, m: Machine, start: Floats, walk: _Walk) -> tuple[int, int, 
     """Breadth first, so that each situation is met at the first step that can reach it."""
     stages, actions, size = t.reward.shape
     nodes = len(m.action) + 1
-    situations, arrivals = walk.used[0], walk.used[0] + 1  # Not literals: one compilation.
     for state in range(size):
         if start[state] > 0:
             target = m.start[state // (size // len(m.start))]
             for draw in range(m.target_ptr[target], m.target_ptr[target + 1]):
-                at = _number(walk, situations, m.target_state[draw] * size + state, situations)
+                at = _number(walk, _OUT, m.target_state[draw] * size + state, 0)
                 if at < 0:
                     return _FULL, 0, 0
                 walk.start[at] += start[state] * m.target_chance[draw]
     here = 0
     while here < walk.used[0]:
-        key, step = walk.key[0, here], walk.step[0, here] + 0
+        key, step = walk.key[0, here], walk.step[0, here]
         stage, node, state = key // size // nodes, key // size % nodes, key % size
         if step != t.horizon:
             rows = (stage * actions + m.action[node]) * size
             later = min(stage + 1, stages - 1) * nodes
             for move in range(t.move_ptr[rows + state], t.move_ptr[rows + state + 1]):
                 to, known = t.move_to[move], walk.used[1]
-                arrival = _number(walk, arrivals, key - state + to, step)
-                if not _add(walk, situations, arrival, t.move_chance[move]):
+                arrival = _number(walk, _IN, key - state + to, step)
+                if not _add(walk, _OUT, arrival, t.move_chance[move]):
                     return _FULL, 0, 0
                 if arrival < known:
                     continue
@@ -265,13 +265,13 @@ def _walk(t: Tables, m: Machine, start: Floats, walk: _Walk) -> tuple[int, int, 
                     target = m.link[node, t.sight[sight]]
                     silent = target == NO_LINK
                     if silent and step + 1 != t.horizon:
-                        return _UNCOVERED, node, t.sight[sight] + 0
+                        return _UNCOVERED, node, t.sight[sight]
                     target = max(target, 0)
                     for draw in range(m.target_ptr[target], m.target_ptr[target + 1]):
                         after = nodes - 1 if silent else m.target_state[draw]
-                        at = _number(walk, situations, (later + after) * size + to, step + 1)
+                        at = _number(walk, _OUT, (later + after) * size + to, step + 1)
                         chance = t.sight_chance[sight] * m.target_chance[draw]
-                        if not _add(walk, arrivals, at, chance):
+                        if not _add(walk, _IN, at, chance):
                             return _FULL, 0, 0
                         walk.seen[walk.used[3] - 1] = t.sight[sight]
                 walk.row_end[1, arrival] = walk.used[3]

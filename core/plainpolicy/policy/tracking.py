@@ -165,5 +165,5 @@ def signature(states: Ints, mass: Floats) -> int:
     """The digest of a sparse belief, whatever the order of its states."""
     digest = np.uint64(0)
     for i in range(len(states)):
-        digest += signature_part(states[i] + 0, mass[i])
+        digest += signature_part(states[i], mass[i])
     return int(np.int64(digest >> np.uint64(1)))

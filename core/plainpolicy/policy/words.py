@@ -153,8 +153,8 @@ def graph_rules(graph: Graph, labels: Labels) -> list[str]:
 def _go(graph: Graph, labels: Labels, target: Target, verb: str = "go to") -> str:
     if isinstance(target, tuple):
         draws = (
-            f"rule {node + 1} ({command(labels, graph.nodes[node].action)}) with chance {percent(c)}"
-            for c, node in target
+            f"rule {n + 1} ({command(labels, graph.nodes[n].action)}) with chance {percent(c)}"
+            for c, n in target
         )
         return f"draw lots: {verb} {listed(draws)}"
     return f"{verb} rule {target + 1} ({command(labels, graph.nodes[target].action)})"

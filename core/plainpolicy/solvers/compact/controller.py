@@ -151,18 +151,17 @@ def value_of(b: Bench, graph: Ints) -> float:
     if not _unroll(b, graph):
         return -np.inf
     t, size, layers = b.t, len(b.by_state), len(b.values) - 1
-    backward = layers < 0  # False, but no literal: the kernels below compile once.
     for layer in range(layers - 1, -1, -1):
         stage, settles = min(layer, len(t.reward) - 1), t.horizon == ENDLESS and layer == layers - 1
         out = b.krylov[0] if settles else b.values[layer]
         if not settles:
-            _step(b, graph, stage, backward, b.values[layer + 1], out)
+            _step(b, graph, stage, False, b.values[layer + 1], out)
         for state in range(b.tally[0]):
             reward = t.reward[stage, graph[b.node[state], ACTION]]
             for s in range(size):
                 out[state * size + s] = reward[s] + (0.0 if settles else out[state * size + s])
         if settles:
-            _fixed_point(b, graph, backward, b.values[layer], b.tolerance)
+            _fixed_point(b, graph, False, b.values[layer], b.tolerance)
             if np.isnan(b.values[layer, 0]):
                 return -np.inf
     total = 0.0
@@ -185,7 +184,7 @@ def weigh_links(b: Bench, graph: Ints) -> None:
     same for ``otherwise``, and in its last column the action's own reward.
     """
     t, size, layers, nodes = b.t, len(b.by_state), len(b.values) - 1, len(graph)
-    actions, count, forward = t.reward.shape[1], b.tally[0] * size, layers > 0
+    count, actions = b.tally[0] * size, t.reward.shape[1]
     for i in range(count):
         b.visits[0, i] = 0.0
     for s in range(size):
@@ -193,13 +192,12 @@ def weigh_links(b: Bench, graph: Ints) -> None:
         b.visits[0, b.first[view] * size + s] = b.start[view, s % b.start.shape[1]]
     for layer in range(1, layers):
         stage = min(layer - 1, len(t.reward) - 1)
-        _step(b, graph, stage, forward, b.visits[layer - 1], b.visits[layer])
+        _step(b, graph, stage, True, b.visits[layer - 1], b.visits[layer])
     if t.horizon == ENDLESS:
         for i in range(count):
             b.krylov[0, i] = b.visits[layers - 1, i]
-        _fixed_point(b, graph, forward, b.visits[layers - 1], 1e-5 / count)
-    for index in np.ndindex(b.worth.shape):
-        b.worth[index] = 0.0
+        _fixed_point(b, graph, True, b.visits[layers - 1], 1e-5 / count)
+    b.worth.fill(0.0)
     for layer in range(layers):
         stage = min(layer, len(t.reward) - 1)
         later = b.values[min(layer + 1, layers - (t.horizon == ENDLESS))]
@@ -244,7 +242,7 @@ def _weigh(
 @lean_kernel
 def _best_link(b: Bench, graph: Ints, node: int, action: int, seen: int) -> tuple[int, float]:
     """The link that looks best under an action, and its worth. The present one wins ties."""
-    row, best = b.worth[node, action, seen], graph[node, seen] + 0
+    row, best = b.worth[node, action, seen], graph[node, seen]
     counts = graph[node, REPEAT] > 1 and seen < b.t.observations
     for link in range(COUNTED if counts else 0, len(graph)):
         if row[link] > row[best] + 1e-12:
@@ -257,7 +255,7 @@ def _list_moves(b: Bench, graph: Ints) -> None:
     """What each change of one link, or of a node's action with all its links, seems to gain."""
     observations = b.t.observations
     for node in range(len(graph)):
-        action = graph[node, ACTION] + 0
+        action = graph[node, ACTION]
         now = b.worth[node, action, -1, -1]
         for seen in range(observations + 1):
             b.choices[node, seen], worth = _best_link(b, graph, node, action, seen)
@@ -301,9 +299,10 @@ def climb(b: Bench, graph: Ints, least_gain: float, patience: int, most_work: in
         better = -np.inf
         for _ in range(patience):
             node = move = 0
-            for index in np.ndindex(b.gains.shape):
-                if b.gains[index] > b.gains[node, move]:
-                    node, move = index
+            for row in range(len(graph)):
+                for column in range(b.gains.shape[1]):
+                    if b.gains[row, column] > b.gains[node, move]:
+                        node, move = row, column
             if not b.gains[node, move] > least_gain:
                 break
             b.gains[node, move] = 0.0

@@ -18,6 +18,7 @@ import numpy as np
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model import Model
 from plainpolicy.model.model import tables_of
+from plainpolicy.pinning import pinned
 from plainpolicy.policy.evaluate import traffic
 from plainpolicy.policy.graphs import tidy
 from plainpolicy.policy.plans import Graph, Node, chances
@@ -224,7 +225,7 @@ class GraphSearch:
             layers, views = model.horizon or len(model.stages), max(1, len(model.views))
             values, visits, saved = np.zeros((3, layers + 1, states * size))
             values[-1] = saved[-1] = np.tile(model.terminal, states)
-            self._benches[nodes] = Bench(
+            bench = Bench(
                 self.tables,
                 model.start.reshape(views, -1).copy(),
                 np.zeros(views, np.int64),
@@ -244,6 +245,7 @@ class GraphSearch:
                 np.zeros(3, np.int64),
                 self._least_gain / self._steps / 2,
             )
+            self._benches[nodes] = pinned(bench)
         return self._benches[nodes]
 
 

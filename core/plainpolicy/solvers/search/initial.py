@@ -13,6 +13,7 @@ from plainpolicy.model.tables import ENDLESS, Tables
 from plainpolicy.watch import Watch
 
 _ENTRIES_PER_LOOK = 2_000_000  # Between two looks at the clock.
+_BLIND_ENTRIES = 15_000_000  # The search soon outdoes the blind plans, so they need not settle.
 
 
 def first_bounds(t: Tables, precision: float, watch: Watch) -> tuple[Floats, Floats]:
@@ -44,15 +45,18 @@ def _settle(
     those two times ``discount / (1 - discount)`` beyond it (MacQueen's bounds).
     """
     reach = t.discount / (1 - t.discount)
-    most = max(1, _ENTRIES_PER_LOOK // (len(t.move_to) + len(t.sight)) // 8)
-    rounds = min(8, most)
+    entries = len(t.move_to) + len(t.sight)
+    most, rounds = max(8, _ENTRIES_PER_LOOK // entries // 8), 8
+    left = np.inf if informed else _BLIND_ENTRIES
     while True:
         _iterate(t, informed, pair, room, rounds)
-        change = pair[0] - pair[1]
-        axis = None if informed else 0
+        left -= rounds * entries
+        change = (pair[0] - pair[1]).T.copy()
+        axis = None if informed else 1
         low, high = change.min(axis=axis), change.max(axis=axis)
         noise = 4e-15 * np.abs(pair[0]).max()
-        if np.max(high - low) <= max(precision / 20 / max(reach, 1), noise) or not watch.running():
+        settled = np.max(high - low) <= max(precision / 20 / max(reach, 1), noise)
+        if settled or left < 0 or not watch.running():
             pair[0] += reach * (high if informed else low)
             return
         pair[1], rounds = pair[0], min(2 * rounds, most)

@@ -19,7 +19,7 @@ def raise_lower(s: Store, node: Records, belief: Records) -> None:
     elif shelf.newest < node.vectors_seen:
         return
     else:
-        first = first_unseen(s.arena, shelf, node.vectors_seen + 0)
+        first = first_unseen(s.arena, shelf, node.vectors_seen)
     node.vectors_seen = used.vectors
     used.work += 30 + len(belief) * (8 + shelf.count - first) // 4
     lower, best = node.lower, -1
@@ -64,7 +64,7 @@ def best_action(s: Store, visit: int) -> tuple[int, float]:
             total, edges = 0.0, split(s, visit, action)
             for i in range(len(edges)):
                 child = s.nodes[edges[i].node]
-                raise_lower(s, child, after(s, action, edges[i].seen + 0))
+                raise_lower(s, child, after(s, action, edges[i].seen))
                 total += edges[i].chance * child.lower
             total = choices[action].reward + s.t.discount * total
             if total > value:
@@ -83,7 +83,7 @@ def back_up_lower(s: Store, visit: int) -> None:
     width = _combine(s, visit, action)
     shelf, cell = s.shelves[node.cell, 0], s.cells[node.cell]
     if shelf.count == shelf.room:
-        prune(s, node.cell + 0)
+        prune(s, node.cell)
     total = 0.0
     s.arena[shelf.offset + shelf.count] = used.vectors
     for place in range(width):
@@ -105,7 +105,7 @@ def back_up_lower(s: Store, visit: int) -> None:
 def _combine(s: Store, visit: int, action: int) -> int:
     """Write the new vector to ``by_place`` and its links to the log. Returns its length."""
     t, used, choice = s.t, s.tally[0], s.choices[visit, action]
-    cell = s.nodes[s.visits[visit].node].cell + 0
+    cell = s.nodes[s.visits[visit].node].cell
     _, stage, first, later = where(s, cell)
     rows = (stage * t.reward.shape[1] + action) * t.reward.shape[2]
     vector, column, stride, met = s.by_seen[0], s.by_seen[1], s.by_seen[2], s.by_seen[3]
@@ -147,13 +147,13 @@ def _combine(s: Store, visit: int, action: int) -> int:
 @lean_kernel
 def prune(s: Store, cell: int) -> None:
     """Keep the first vectors, the fallback, and those that are best at some visited belief."""
-    shelf, visit = s.shelves[cell, 0], s.cells[cell].last_visit + 0
+    shelf, visit = s.shelves[cell, 0], s.cells[cell].last_visit
     s.vectors[s.cells[cell].fallback].kept = 1
     while visit >= 0:
         node = s.nodes[s.visits[visit].node]
         raise_lower(s, node, belief_of(s, visit))
         s.vectors[node.best].kept = 1
-        visit = s.visits[visit].next_in_cell + 0
+        visit = s.visits[visit].next_in_cell
     count = 0
     for column in range(shelf.count):
         vector = s.vectors[int(s.arena[shelf.offset + column])]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from plainpolicy.arrays import Floats
@@ -16,6 +14,7 @@ from plainpolicy.policy.plans import Vectors
 from plainpolicy.solvers.search import export, trials
 from plainpolicy.solvers.search.initial import first_bounds
 from plainpolicy.solvers.search.regions import regions_of
+from plainpolicy.solvers.search.schedule import REACH, Schedule
 from plainpolicy.solvers.search.store import (
     ENTRY,
     FIRST_SHELF_ROOM,
@@ -25,14 +24,11 @@ from plainpolicy.solvers.search.store import (
     enlarged,
     new_store,
 )
-from plainpolicy.solvers.search.upper import DROPS
+from plainpolicy.solvers.search.upper import DROPS, rebase
 from plainpolicy.watch import Progress, Watch
 
 MEMORY_LIMIT = 1_000_000_000
 """The bytes that one search may fill. There it stops, with its best plan so far."""
-
-_SLICE = 10_000_000  # Work between two looks at the clock: a few milliseconds.
-TUNE: dict[str, Any] = {"mix": (1, 1, 1), "reach": (0.5, 0.1, 0.1), "explore": 0.1}
 
 
 class Search:
@@ -60,7 +56,6 @@ class Search:
         blind, base = first_bounds(tables, precision, watch)
         store = enlarged(_stocked(new_store(tables, regions, base), blind))
         store.tally["luck"] = seed % 2**63
-        store.tally["goal"] = TUNE["explore"]
         for index, (_, chance, belief) in enumerate(openings(model)):
             region = regions.start[index]
             mass = belief[regions.states[regions.first[region] : regions.first[region + 1]]]
@@ -68,7 +63,7 @@ class Search:
             entries["place"], entries["mass"] = np.flatnonzero(mass), mass[mass > 0]
             store.roots["chance"][index] = chance
             trials.plant(store, index, entries)
-        self._store, self._slices = store, 0
+        self._store, self._schedule = store, Schedule(0)
         self.lower, self.upper = trials.root_bounds(store)
 
     @property
@@ -83,7 +78,7 @@ class Search:
 
     @property
     def work(self) -> int:
-        """The operations done so far; about two to the nanosecond."""
+        """The operations done so far; about one to the nanosecond."""
         return int(self._store.tally["work"][0])
 
     def improve(self, watch: Watch, work: float = np.inf) -> None:
@@ -91,10 +86,9 @@ class Search:
         until = self.work + work
         self._record(watch)
         while not self.closed and watch.running() and self.work < until and not self.full:
-            kinds = [k for k in range(3) for _ in range(TUNE["mix"][k])]
-            kind = kinds[self._slices % len(kinds)]
-            self._run(kind, min(_SLICE, max(self.work // 2, _SLICE // 20), until - self.work))
-            self._slices += 1
+            corner_gap = float(self._store.tally["corner_gap"][0])
+            kind, turn = self._schedule.next_turn(self.work, self.lower, self.upper, corner_gap)
+            self._run(kind, min(turn, until - self.work))
             if watch.elapsed > 1.03 * self.history[-1].seconds + 0.005:
                 self._record(watch)
         self._record(watch)
@@ -118,7 +112,7 @@ class Search:
         store.tally["kind"] = trials.CLOSE
         self._store = enlarged(store)
         self.lower, self.upper = trials.root_bounds(self._store)
-        self.history = []
+        self.history, self._schedule = [], Schedule(self.work)
 
     def vectors(self) -> Vectors:
         """The vectors of the lower bound."""
@@ -143,7 +137,9 @@ class Search:
         store = self._store = enlarged(self._store)
         steps = self.model.horizon or 1 / (1 - self.model.discount)
         store.tally["least_gain"] = self._tolerance() / steps / 20
-        trials.run(store, kind, int(work), self._tolerance(), TUNE["reach"][kind])
+        trials.run(store, kind, int(work), self._tolerance(), REACH[kind])
+        if self._schedule.time_to_rebase(self.work):
+            rebase(store)
         self.lower, upper = trials.root_bounds(store)
         self.upper = max(self.lower, upper)  # Rounding alone can cross them.
 
@@ -180,6 +176,7 @@ def _stocked(store: Store, blind: Floats) -> Store:
     vectors["action"] = vectors["slot"] = serials.ravel() % actions
     vectors["node"] = -1
     tally = store.tally
+    tally["corner_gap"] = 0.5
     tally["vectors"], tally["links"], tally["points"] = len(vectors), 0, 0
     tally["arena"], tally["largest_shelf"] = len(arena), 2 * sizes.max()
     return store._replace(arena=arena, vectors=vectors)

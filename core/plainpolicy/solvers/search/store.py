@@ -15,6 +15,7 @@ import numpy as np
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.jit import lean_kernel
 from plainpolicy.model.tables import Tables
+from plainpolicy.pinning import pinned
 from plainpolicy.solvers.search.regions import Regions
 
 Records: TypeAlias = Any
@@ -63,7 +64,7 @@ TALLY = _record(
     luck="u8",
     stamp="i8",
     margin="f8",
-    goal="f8",
+    corner_gap="f8",
     least_gain="f8",
 )
 FIRST_SHELF_ROOM = 8
@@ -147,7 +148,7 @@ def wanted(s: Store) -> tuple[int, int, int, int, int, int, int, int]:
     """The length that each growing array needs for one more step of a trial."""
     used, branches = s.tally[0], s.r.after.size + len(s.roots)
     return (
-        used.nodes + branches,
+        used.nodes + branches + 1,
         used.visits + len(s.roots),
         used.edges + branches,
         used.entries + len(s.by_state),
@@ -179,7 +180,7 @@ def has_room(s: Store) -> bool:
 
 def enlarged(s: Store) -> Store:
     """The store with room for one more step, and a good many after it."""
-    changes = {}
+    changes, s = {}, pinned(s)
     for name, need in zip(_GROWING, wanted(s), strict=True):
         if need > len(getattr(s, name)):
             used = int(s.tally["depth" if name == "path" else name][0])
@@ -190,7 +191,7 @@ def enlarged(s: Store) -> Store:
         slots = 1 << (3 * len(changes["nodes"]) // 2).bit_length()
         changes["table"] = np.full(slots, -1, np.int32)
         _rehash(s.nodes[: s.tally["nodes"][0]], changes["table"])
-    return s._replace(**changes)
+    return pinned(s._replace(**changes)) if changes else s
 
 
 def bytes_used(s: Store) -> int:
@@ -218,7 +219,7 @@ def _rehash(nodes: Records, table: Ints) -> None:
 @lean_kernel
 def first_unseen(arena: Floats, shelf: Records, seen: int) -> int:
     """The first column whose serial number, which is its row 0, is ``seen`` or later."""
-    low, high = 0, shelf.count + 0
+    low, high = 0, shelf.count
     while low < high:
         middle = (low + high) // 2
         if arena[shelf.offset + middle] < seen:

@@ -30,12 +30,12 @@ def node_for(s: Store, cell: int, belief: Records) -> int:
     """The node of a belief, made if it is new."""
     digest = np.uint64(cell + 1) * np.uint64(0xA0761D6478BD642F)
     for i in range(len(belief)):
-        digest += signature_part(belief[i].place + 0, belief[i].mass)
+        digest += signature_part(belief[i].place, belief[i].mass)
     key, last = np.int64(digest >> np.uint64(1)), len(s.table) - 1
     slot = key & last
     while s.table[slot] >= 0:
         if s.nodes[s.table[slot]].key == key:
-            return s.table[slot] + 0  # type: ignore[no-any-return]
+            return s.table[slot]  # type: ignore[no-any-return]
         slot = (slot + 1) & last
     used = s.tally[0]
     node = s.nodes[used.nodes]
@@ -85,7 +85,7 @@ def split(s: Store, visit: int, action: int) -> Records:
 @lean_kernel
 def _split(s: Store, visit: int, action: int) -> None:
     t, used, count, room = s.t, s.tally[0], 0, s.r.room[action]
-    _, stage, first, later = where(s, s.nodes[s.visits[visit].node].cell + 0)
+    _, stage, first, later = where(s, s.nodes[s.visits[visit].node].cell)
     rows = (stage * t.reward.shape[1] + action) * t.reward.shape[2]
     belief, work = belief_of(s, visit), 20 + t.observations
     for i in range(len(belief)):

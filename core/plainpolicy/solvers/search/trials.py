@@ -15,21 +15,25 @@ from plainpolicy.solvers.search.store import Records, Store, has_room
 from plainpolicy.solvers.search.tree import after, belief_of, node_for, remember, split, where
 from plainpolicy.solvers.search.upper import back_up_upper, hopeful_action, lower_upper, prepare
 
-CLOSE, POLISH, SCOUT = range(3)
+CLOSE, CORNER, POLISH = range(3)
 """The kinds of trial.
 
 CLOSE takes the most hopeful action and the observation with the most to gain; this alone closes
-the bounds. POLISH mostly follows the present plan and SCOUT the hopeful actions; both draw their
-observations at random, go deeper, and improve only the plan.
+the bounds. CORNER does the same from a state known for sure, which lowers the upper bound at every
+belief that holds that state. POLISH mostly follows the present plan, draws its observations at
+random, goes deeper, and improves only the plan.
 """
+
+_EXPLORATION = 0.1
+_DEEPEST = 20_000
 
 
 @lean_kernel
 def plant(s: Store, opening: int, belief: Records) -> None:
     """Make ``belief`` the root of an opening."""
     root = s.roots[opening]
-    root.node = node_for(s, s.r.start[opening] + 0, belief)
-    remember(s, root.node + 0, belief)
+    root.node = node_for(s, s.r.start[opening], belief)
+    remember(s, root.node, belief)
 
 
 @lean_kernel
@@ -38,8 +42,8 @@ def root_bounds(s: Store) -> tuple[float, float]:
     lower = upper = 0.0
     for i in range(len(s.roots)):
         node = s.nodes[s.roots[i].node]
-        raise_lower(s, node, belief_of(s, node.visit + 0))
-        lower_upper(s, node, belief_of(s, node.visit + 0))
+        raise_lower(s, node, belief_of(s, node.visit))
+        lower_upper(s, node, belief_of(s, node.visit))
         lower += s.roots[i].chance * node.lower
         upper += s.roots[i].chance * node.upper
     return lower, upper
@@ -61,9 +65,15 @@ def run(s: Store, kind: int, work: int, precision: float, reach: float) -> None:
             used.trials += 1
             root = _pick(s, s.roots)
             s.path[0], used.depth = s.nodes[s.roots[root].node].visit, 1
+            if kind == CORNER:
+                corner = s.nodes[_corner(s)]
+                s.path[0], used.kind = corner.visit, CLOSE
+                gap = corner.upper - corner.lower
+                used.margin = max(0.5 * precision, reach * gap, 0.1 * (upper - lower))
+                used.corner_gap += (min(1.0, gap / (upper - lower)) - used.corner_gap) / 20
         elif used.returning:
             used.depth -= 1
-            visit = s.path[used.depth] + 0
+            visit = s.path[used.depth]
             if not _last_step(s, visit):
                 prepare(s, visit)
                 if used.kind == CLOSE:
@@ -74,16 +84,33 @@ def run(s: Store, kind: int, work: int, precision: float, reach: float) -> None:
 
 
 @lean_kernel
+def _corner(s: Store) -> int:
+    """The node of one state known for sure, drawn from a visited belief."""
+    visit = int(_chance(s) * s.tally[0].visits)
+    belief, left, i = belief_of(s, visit), _chance(s), 0
+    while i + 1 < len(belief) and left > belief[i].mass:
+        left -= belief[i].mass
+        i += 1
+    corner = s.split[:1]
+    corner[0].place, corner[0].mass = belief[i].place, 1.0
+    number = node_for(s, s.nodes[s.visits[visit].node].cell, corner)
+    remember(s, number, corner)
+    raise_lower(s, s.nodes[number], corner)
+    lower_upper(s, s.nodes[number], corner)
+    return number
+
+
+@lean_kernel
 def _last_step(s: Store, visit: int) -> bool:
     """At the last decision the first bounds are already exact."""
-    layer = where(s, s.nodes[s.visits[visit].node].cell + 0)[0]
+    layer = where(s, s.nodes[s.visits[visit].node].cell)[0]
     return s.t.horizon != ENDLESS and layer == s.t.horizon - 1
 
 
 @lean_kernel
 def _descend(s: Store) -> None:
     used = s.tally[0]
-    visit = s.path[used.depth - 1] + 0
+    visit = s.path[used.depth - 1]
     node = s.nodes[s.visits[visit].node]
     used.returning = 1
     if _last_step(s, visit):
@@ -93,29 +120,26 @@ def _descend(s: Store) -> None:
         action = hopeful_action(s, visit)
     else:
         action = best_action(s, visit)[0]
-        if _chance(s) < used.goal:
+        if _chance(s) < _EXPLORATION:
             other = int(_chance(s) * s.choices.shape[1])
             if s.choices[visit, other].upper > node.lower:
                 action = other
     edges = split(s, visit, action)
     for i in range(len(edges)):
-        child, belief = s.nodes[edges[i].node], after(s, action, edges[i].seen + 0)
+        child, belief = s.nodes[edges[i].node], after(s, action, edges[i].seen)
         raise_lower(s, child, belief)
         if child.upper == np.inf and used.kind != POLISH:
             lower_upper(s, child, belief)
     used.margin /= max(s.t.discount, 1e-9)
     edge = edges[_pick(s, edges)]
-    child, belief = s.nodes[edge.node], after(s, action, edge.seen + 0)
+    child, belief = s.nodes[edge.node], after(s, action, edge.seen)
     if child.upper == np.inf:
         lower_upper(s, child, belief)
     if child.upper - child.lower > used.margin and used.depth < _DEEPEST:
-        remember(s, edge.node + 0, belief)
+        remember(s, edge.node, belief)
         s.path[used.depth] = child.visit
         used.depth += 1
         used.returning = 0
-
-
-_DEEPEST = 20_000
 
 
 @lean_kernel

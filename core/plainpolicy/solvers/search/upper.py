@@ -39,8 +39,8 @@ def prepare(s: Store, visit: int) -> None:
         return
     record.ready = 1
     node, belief, values = s.nodes[record.node], belief_of(s, visit), s.by_action[0]
-    _, stage, first, _ = where(s, node.cell + 0)
-    _base_values(s, node.cell + 0, belief, values)
+    _, stage, first, _ = where(s, node.cell)
+    _base_values(s, node.cell, belief, values)
     for action in range(len(values)):
         reward = 0.0
         for i in range(len(belief)):
@@ -58,10 +58,10 @@ def lower_upper(s: Store, node: Records, belief: Records) -> None:
         shelf.newest < node.points_seen or node.upper <= node.lower + used.least_gain
     ):
         return
-    first = first_unseen(s.arena, shelf, node.points_seen + 0)
+    first = first_unseen(s.arena, shelf, node.points_seen)
     node.points_seen = used.points
     base, values, scanned = s.by_action[0], s.by_action[1], s.by_action[2]
-    _base_values(s, node.cell + 0, belief, base)
+    _base_values(s, node.cell, belief, base)
     for action in range(len(base)):
         values[action], scanned[action] = base[action], 0.0
     for i in range(len(belief)):
@@ -135,7 +135,7 @@ def hopeful_action(s: Store, visit: int) -> int:
         total, edges = 0.0, split(s, visit, top)
         for i in range(len(edges)):
             child = s.nodes[edges[i].node]
-            lower_upper(s, child, after(s, top, edges[i].seen + 0))
+            lower_upper(s, child, after(s, top, edges[i].seen))
             total += edges[i].chance * child.upper
         choices[top].upper = min(choices[top].upper, choices[top].reward + s.t.discount * total)
 
@@ -147,8 +147,8 @@ def back_up_upper(s: Store, visit: int) -> None:
     record, used, drops = s.visits[visit], s.tally[0], s.by_action[0]
     node, belief = s.nodes[record.node], belief_of(s, visit)
     shelf = s.shelves[node.cell, 1]
-    _base_values(s, node.cell + 0, belief, drops)
-    old = first_unseen(s.arena, shelf, record.point + 0) if record.point >= 0 else -1
+    _base_values(s, node.cell, belief, drops)
+    old = first_unseen(s.arena, shelf, record.point) if record.point >= 0 else -1
     gain = 0.0
     for action in range(len(drops)):
         drops[action] = max(0.0, drops[action] - min(node.upper, s.choices[visit, action].upper))
@@ -178,3 +178,32 @@ def back_up_upper(s: Store, visit: int) -> None:
     record.point = shelf.newest = used.points
     shelf.count += 1
     used.points += 1
+
+
+@lean_kernel
+def rebase(s: Store) -> None:
+    """Take what is known where the state is sure into ``base``, and measure the drops from that."""
+    values, changed = s.by_action[0], False
+    for visit in range(s.tally[0].visits):
+        record = s.visits[visit]
+        if record.length == 1 and record.ready:
+            node = s.nodes[record.node]
+            layer, _, first, _ = where(s, node.cell)
+            base = s.base[layer, s.r.states[first + s.entries[record.first].place]]
+            for action in range(len(base)):
+                upper = min(node.upper, s.choices[visit, action].upper)
+                changed |= upper < base[action]
+                base[action] = min(base[action], upper)
+    if not changed:
+        return
+    for cell in range(len(s.cells)):
+        shelf = s.shelves[cell, 1]
+        for column in range(shelf.count):
+            point = s.arena[shelf.offset + column :]
+            visit = int(point[_VISIT * shelf.room])
+            _base_values(s, cell, belief_of(s, visit), values)
+            for action in range(len(values)):
+                upper = min(s.nodes[s.visits[visit].node].upper, s.choices[visit, action].upper)
+                point[(DROPS + action) * shelf.room] = max(0.0, values[action] - upper)
+    for number in range(s.tally[0].nodes):
+        s.nodes[number].points_seen = -1

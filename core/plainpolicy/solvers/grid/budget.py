@@ -21,7 +21,7 @@ from plainpolicy.solvers.grid.ledger import Choice, Ledger, value_of
 from plainpolicy.solvers.grid.occupancy import Occupancy, Optimum, within
 from plainpolicy.solvers.grid.points import checked_size, make_grid
 from plainpolicy.solvers.grid.process import Grid, process_by_distance, process_by_value
-from plainpolicy.solvers.grid.repair import find_any_plan, repair
+from plainpolicy.solvers.grid.repair import find_any_plan, repair, try_the_rest
 from plainpolicy.solvers.grid.shaped import Promise, Shaper
 from plainpolicy.solvers.grid.thresholds import Threshold, lowest_points, read_threshold
 from plainpolicy.watch import Watch
@@ -90,17 +90,19 @@ def plan_on_grid(
     ledger = Ledger(model, budget, grid, spread=start_weights is not None)
     ledger.try_steady_plans()
 
-    # A shaped plan is never one of the relaxed program's, so those go in a ledger of their own.
-    relaxed = Ledger(model, budget, grid) if shaped else ledger
     part = watch.within(watch.remaining / 2) if shaped else watch
     if method == "grid":
         solved = _itlp(grid, ledger, not shaped, precision, part)
     else:
-        solved = _calp(grid, size, relaxed, precision, part)
+        # The plans that guide the growth draw lots, so a shaped answer keeps them apart.
+        guides = Ledger(model, budget, grid) if shaped else ledger
+        solved = _calp(grid, size, guides, precision, part)
     promise = solved.promise
     if shaped and solved.optimum is not None:
         promise = Shaper(solved.program, solved.optimum, rule, ledger).run(precision, watch)
     complete = solved.complete and watch.running() and (promise is None or promise.complete)
+    if not shaped and solved.optimum is not None:
+        try_the_rest(solved.program, ledger, precision, watch.within(watch.remaining / 2))
     if not ledger.best(lottery=False):
         find_any_plan(ledger, None if rule is None else rule.action, watch, seed)
 

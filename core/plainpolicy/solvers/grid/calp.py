@@ -15,11 +15,13 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.solvers.batch import distinct
+from plainpolicy.solvers.grid.interpolation import Successors
 from plainpolicy.solvers.grid.occupancy import Optimum
 from plainpolicy.solvers.grid.process import Grid, Process
 
 _GROWTH = 0.3
 _FEWEST_ADDED = 4
+_TRACE = 1e-3
 _APART = 1e-6
 """Points nearer to each other than this would only make the mixtures ill-conditioned."""
 
@@ -33,7 +35,7 @@ def grown(process: Process, optimum: Optimum, size: int) -> Grid | None:
     count = min(size - len(points), max(_FEWEST_ADDED, int(_GROWTH * len(points))))
     if count <= 0:
         return None
-    spread, scores = np.square(points).sum(axis=1), {}
+    spread, scores = np.square(points).sum(axis=1), dict[Successors, Floats]()
     for number, layer in enumerate(process.layers[: len(process.layers) - 1 + process.endless]):
         met = sum(
             corner.visits[number] @ layer.reach(corner.policy[number])
@@ -54,8 +56,18 @@ def grown(process: Process, optimum: Optimum, size: int) -> Grid | None:
 
 
 def _added(points: Floats, candidates: Floats, count: int) -> Floats:
-    room, size = np.vstack([points, candidates[:count]]), len(points)
-    for belief in candidates:
-        if size < len(room) and np.abs(room[:size] - belief).max(axis=1).min() > _APART:
+    """The points with the first ``count`` candidates that are new, each after its limit.
+
+    A belief that creeps towards ruling a state out is always just beyond the last one added, and so
+    is mixed from the corners. With the belief that does rule it out, all lie between two points.
+    """
+    limits = candidates * (candidates > _TRACE * candidates.max(axis=1, keepdims=True))
+    limits /= limits.sum(axis=1, keepdims=True)
+    room, size = np.vstack([points, np.empty((count, points.shape[1]))]), len(points)
+    for belief in np.stack([limits, candidates], axis=1).reshape(-1, points.shape[1]):
+        if size == len(room):
+            break
+        near = room[:size][np.abs(room[:size] - belief).max(axis=1) <= _APART]
+        if not np.any(near[:, belief == 0].sum(axis=1) == 0):
             room[size], size = belief, size + 1
     return room[:size]

@@ -13,6 +13,8 @@ from plainpolicy.solvers.grid.process import Process
 _LINKS = 3_000_000
 """Lotteries are cut to their likeliest points if a plan's chain could have more links than this."""
 
+_MOST_SPLITS = 1_000
+
 
 class Controllers:
     """Makes the machines of one process, each with one start for each of the grid's.
@@ -107,3 +109,24 @@ def either(first: Machine, second: Machine, share: float) -> Machine:
     )
     starts = np.column_stack([first.start, second.start + low])
     return with_lotteries(both, starts, np.array([1 - share, share]))
+
+
+def with_equals_joined(machine: Machine) -> Machine:
+    """The machine with each lottery led to one representative of the states that act alike.
+
+    Most lotteries are among neighbouring points that do the same, and so vanish when it is tidied.
+    """
+    size, rng = len(machine.action), np.random.default_rng(0)
+    outcomes = csr_array((machine.target_chance, machine.target_state, machine.target_ptr))
+    salt = rng.integers(2**63, size=machine.link.shape[1] + 1) | 1
+    _, first, classes = np.unique(machine.action, return_index=True, return_inverse=True)
+    for _ in range(_MOST_SPLITS):
+        # A lottery is known by the mean of a random mark for each class. Digests wrap round.
+        marks = outcomes @ rng.integers(2**40, size=len(first))[classes]
+        links = np.append(np.round(marks).astype(np.int64), NO_LINK)[machine.link]
+        digest, count = links @ salt[1:] + classes * salt[0], len(first)
+        _, first, classes = np.unique(digest, return_index=True, return_inverse=True)
+        if len(first) == count:
+            drawn = first[classes[machine.target_state[size:]]]
+            return machine._replace(target_state=np.r_[np.arange(size), drawn].astype(np.int32))
+    return machine

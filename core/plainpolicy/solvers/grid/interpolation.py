@@ -61,9 +61,8 @@ def successors_of(stage: Stage, points: Floats) -> Successors:
     possible = np.flatnonzero(chance > 0)
     marks = np.round((joint @ np.random.default_rng(0).random((states, 2)))[possible], 13)
     _, first, group = np.unique(marks @ [1, 1j], return_index=True, return_inverse=True)
-    after = np.full(len(chance), -1)
-    after[possible] = group
-    after = after.reshape(actions, -1, observations)
+    after = np.full((actions, len(points) + 1, observations), -1)
+    after.flat[possible] = group
     after = np.where(after < 0, after[:, -1:], after)[:, :-1]
     chance = chance.reshape(actions, -1, observations)[:, :-1].reshape(-1, observations)
     rows, seen = np.nonzero(chance)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,12 @@ from plainpolicy.policy.graphs import graph_of, name_machine
 from plainpolicy.policy.machine import Machine, machine_from
 from plainpolicy.policy.merging import merge_equivalent
 from plainpolicy.policy.plans import Graph
-from plainpolicy.solvers.grid.controllers import Controllers, either, with_lotteries
+from plainpolicy.solvers.grid.controllers import (
+    Controllers,
+    either,
+    with_equals_joined,
+    with_lotteries,
+)
 from plainpolicy.solvers.grid.occupancy import within
 from plainpolicy.solvers.grid.process import Grid
 
@@ -35,6 +41,12 @@ class Tried:
     policy: Ints | None = None  # (L, K)
     visits: Floats | None = None  # (L, K): discounted, on the real model
 
+    @cached_property
+    def merit(self) -> float:
+        """The value, less a trace that breaks ties: for a grid's plan, then for fewer nodes."""
+        nodes = 10_000 if self.visits is None else np.count_nonzero(self.visits)
+        return self.value - 1e-12 * abs(self.value) * int(nodes)
+
 
 Choice = tuple[tuple[float, Tried], ...]
 """One plan, or a lottery between two, each with its chance."""
@@ -46,7 +58,7 @@ def value_of(choice: Choice) -> float:
 
 
 class Ledger:
-    """The plans that no other beats in both value and spend.
+    """The plans that no other of their kind beats in both value and spend.
 
     Machines here have one start for each of the grid's. These are the model's views, or with
     ``spread`` several beliefs, and then the manager is told at the outset which of them holds.
@@ -67,7 +79,8 @@ class Ledger:
             chain = self.chain(machine, _MOST_ENTRIES)
         except ChainTooLargeError:
             return Tried(machine, -math.inf, math.inf)
-        visits = np.bincount(chain.node, chain.visits, policy.size + 1)[:-1].reshape(policy.shape)
+        by_node = np.bincount(chain.node, chain.visits, policy.size + 1).astype(np.float64)
+        visits = by_node[:-1].reshape(policy.shape)
         points = controllers.process.grid.points
         return self._keep(Tried(machine, *self.figures(chain), points, policy, visits))
 
@@ -87,22 +100,24 @@ class Ledger:
 
     def _keep(self, tried: Tried) -> Tried:
         def beats(one: Tried, other: Tried) -> bool:
-            return one.value >= other.value and one.spend <= other.spend
+            alike = (one.policy is None) == (other.policy is None)
+            cheaper = within(one.spend, other.spend) and self.fits(one) >= self.fits(other)
+            return alike and cheaper and one.merit >= other.merit
 
-        if not any(beats(plan, tried) and plan.policy is not None for plan in self.plans):
+        if not any(beats(plan, tried) for plan in self.plans):
             self.plans = [plan for plan in self.plans if not beats(tried, plan)] + [tried]
         return tried
 
-    def best(self, lottery: bool) -> Choice:
+    def best(self, lottery: bool, from_grid: bool = False) -> Choice:
         """The most valuable way to keep to the budget; empty if there is none."""
-        cheap = [plan for plan in self.plans if self.fits(plan)]
+        plans = [plan for plan in self.plans if plan.policy is not None or not from_grid]
+        cheap = [plan for plan in plans if self.fits(plan)]
         if not cheap:
             return ()
-        # Of plans that are equal but for rounding, one from the grid can be drawn.
-        top = max(cheap, key=lambda p: p.value + 1e-10 * abs(p.value) * (p.policy is not None))
+        top = max(cheap, key=lambda plan: plan.merit)
         best: Choice = ((1.0, top),)
         aim = self.budget - _MARGIN * abs(self.budget)
-        for high in (plan for plan in self.plans if lottery and not self.fits(plan)):
+        for high in (plan for plan in plans if lottery and not self.fits(plan)):
             for low in (plan for plan in cheap if plan.spend < aim):
                 share = (aim - low.spend) / (high.spend - low.spend)
                 mixed = ((1 - share, low), (share, high))
@@ -136,6 +151,7 @@ class Ledger:
         machine = choice[0][1].machine
         if len(choice) == 2:
             machine = either(machine, choice[1][1].machine, choice[1][0])
+        machine = with_equals_joined(machine)
         chain = self.chain(machine)
         if not self.spread:
             return graph_of(chain), *self.figures(chain)

@@ -65,6 +65,7 @@ class Occupancy:
         self.process, self.budget, self.bound = process, budget, math.inf
         rewards = max(np.ptp(layer.reward) for layer in process.layers) + np.ptp(process.terminal)
         costs = max(np.ptp(layer.cost) for layer in process.layers)
+        self.corners: list[Corner] = []
         self.freest = self.best_at(0.0)
         self.cheapest = self.best_at(float(_PROHIBITIVE * (rewards or 1.0) / (costs or 1.0)))
 
@@ -76,7 +77,8 @@ class Occupancy:
         # Of actions that tie but for rounding, take the first, so that neighbours agree.
         slack = 1e-13 * np.abs(worth).max()
         policy = (worth >= worth.max(axis=1, keepdims=True) - slack).argmax(axis=1)
-        return Corner(price, policy, *self.process.follow(policy))
+        self.corners.append(Corner(price, policy, *self.process.follow(policy)))
+        return self.corners[-1]
 
     def solve(self, watch: Watch) -> Optimum | None:
         """The optimum, or None if even the grid cannot meet the budget."""

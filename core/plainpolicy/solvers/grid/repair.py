@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 
 from plainpolicy.errors import InfeasibleError
 from plainpolicy.model import Labels, Model, Stage
 from plainpolicy.solvers.grid.controllers import Controllers
-from plainpolicy.solvers.grid.ledger import Ledger, Tried
+from plainpolicy.solvers.grid.ledger import Ledger, Tried, value_of
 from plainpolicy.solvers.grid.occupancy import Corner, Occupancy, Optimum, within
 from plainpolicy.solvers.search import Search
 from plainpolicy.watch import Watch
@@ -43,6 +44,22 @@ def repair(
         cheap.value + share * (dear.value - cheap.value),
         cheap.spend + share * (dear.spend - cheap.spend),
     )
+
+
+def try_the_rest(program: Occupancy, ledger: Ledger, precision: float, watch: Watch) -> None:
+    """Evaluate the other policies that were met, with and without lotteries among the points.
+
+    The grid ranks them by its own figures, and the real model may rank them otherwise.
+    """
+    makers = [Controllers(program.process, deterministic) for deterministic in (True, False)]
+    corners = {corner.policy.tobytes(): corner for corner in program.corners}.values()
+    nearest = sorted(corners, key=lambda corner: abs(corner.spend - ledger.budget))
+    for turn, (corner, controllers) in enumerate(product(nearest, makers)):
+        best = ledger.best(lottery=True)
+        # The first is tried anyway: where it is as good, it has far fewer nodes.
+        if not watch.running() or (turn and best and program.bound - value_of(best) <= precision):
+            return
+        ledger.try_policy(controllers, corner.policy)
 
 
 def find_any_plan(ledger: Ledger, threshold: int | None, watch: Watch, seed: int) -> None:

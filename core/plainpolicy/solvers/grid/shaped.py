@@ -6,7 +6,7 @@ likeliest. The repair then keeps to single policies: it never mixes two plans by
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, kron
@@ -22,6 +22,7 @@ from plainpolicy.solvers.lp import Program, Solution
 from plainpolicy.watch import Watch
 
 _TIGHTENINGS = 4
+_OPENING_NODES = 12_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,7 +191,9 @@ class Shaper:
             solution = integer.cheapest(watch if watch.remaining > 2 else Watch(2.0))
             if solution.found:
                 self._try(self._completed(integer.policy(solution)))
-        self._fill_the_budget(watch)
+        self._fill_the_budget(self.controllers, watch)
+        if self.process.endless and self.threshold is None and watch.running():
+            self._fill_the_budget(Controllers(_with_opening_steps(self.process), True), watch)
         return promise
 
     def _first_guesses(self, watch: Watch) -> None:
@@ -203,23 +206,26 @@ class Shaper:
         ):
             if watch.running() or corner is optimum.cheap:
                 self._try(self._shaped(corner.policy, corner.visits > 0))
-        self._fill_the_budget(watch)
+        self._fill_the_budget(self.controllers, watch)
 
-    def _fill_the_budget(self, watch: Watch) -> None:
-        """Go part of the way from the best policy that fits to the nearest that overspends."""
-        plans = [plan for plan in self.ledger.plans if plan.policy is not None]
-        cheap = max(filter(self.ledger.fits, plans), key=lambda p: p.value, default=None)
-        dear = min((p for p in plans if not self.ledger.fits(p)), key=_spend, default=None)
-        if cheap is None or dear is None or cheap.policy is None or dear.policy is None:
+    def _fill_the_budget(self, controllers: Controllers, watch: Watch) -> None:
+        """Go part of the way between two policies that a lottery would have mixed."""
+        ends = [plan.policy for _, plan in self.ledger.best(lottery=True, from_grid=True)]
+        if len(ends) < 2 or ends[0] is None or ends[1] is None:
             return
-        differing = np.flatnonzero(cheap.policy != dear.policy)
+        layers = np.arange(len(controllers.process.layers))
+        cheap, dear = (end.take(layers, axis=0, mode="clip") for end in (ends[0], ends[1]))
+        differing = np.flatnonzero(cheap != dear)
         for order in (differing, differing[::-1]):
             low, high = 0, len(order)
             while high - low > 1 and watch.running():
-                middle, policy = (low + high) // 2, cheap.policy.copy()
-                policy.flat[order[:middle]] = dear.policy.flat[order[:middle]]
-                fits = self.ledger.fits(self._try(self._shaped(policy, policy < 0)))
-                low, high = (middle, high) if fits else (low, middle)
+                middle, policy = (low + high) // 2, cheap.copy()
+                policy.flat[order[:middle]] = dear.flat[order[:middle]]
+                if controllers is self.controllers:
+                    tried = self._try(self._shaped(policy, policy < 0))
+                else:
+                    tried = self.ledger.try_policy(controllers, policy)
+                low, high = (middle, high) if self.ledger.fits(tried) else (low, middle)
 
     def _completed(self, policy: Ints) -> Ints:
         """With sensible actions at the points that the grid never visits, as real runs may."""
@@ -240,5 +246,10 @@ class Shaper:
         return max(fitting, key=lambda known: known[0])[2] if fitting else None
 
 
-def _spend(plan: Tried) -> float:
-    return plan.spend
+def _with_opening_steps(process: Process) -> Process:
+    """An endless process with its first steps spelt out, so that a plan can change its ways once.
+
+    One action for each point for ever is all or nothing, and can leave most of a budget unspent.
+    """
+    steps = min(round(3 / (1 - process.model.discount)), _OPENING_NODES // len(process.terminal))
+    return replace(process, layers=process.layers + process.layers[-1:] * steps)

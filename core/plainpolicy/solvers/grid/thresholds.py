@@ -86,4 +86,4 @@ def with_threshold(policy: Ints, settled: Bools, worth: Floats, action: int, abo
 def lowest_points(taken: Bools, above: Bools) -> Ints:
     """The threshold itself: the points of ``taken`` (K,) that are above no other of them."""
     numbers = np.flatnonzero(taken)
-    return numbers[above[np.ix_(numbers, numbers)].sum(axis=1) == 1]
+    return np.asarray(numbers[above[np.ix_(numbers, numbers)].sum(axis=1) == 1])

@@ -3,7 +3,7 @@
 Every observation is followed and equal beliefs are merged, so the answer is exact while the crowd
 stays small. When it does not, light beliefs are thinned at random without bias, and independent
 repeats give the standard error. Rewards are taken in expectation over each belief, which leaves far
-less noise than drawing states would.
+less noise than drawing states would, and a control variate made from the vectors removes more.
 """
 
 from __future__ import annotations
@@ -35,7 +35,9 @@ from plainpolicy.policy.tracking import (
 )
 
 _REPEATS = 32
-_WORK = 1e9  # About a second of kernel time, counted in operations so that a seed fixes the answer.
+_WORK = (
+    1.5e9  # About a second of kernel time, counted in operations so that a seed fixes the answer.
+)
 _WIDEST = 4096
 _MOST_STEPS = 2_000_000
 _GAVE_UP, _NO_VECTOR = -1, -2
@@ -96,7 +98,7 @@ class _Follower:
     def __init__(self, model: Model, plan: Vectors, record: int) -> None:
         self.model, self.record = model, record
         self.tables, self.stack = tables_of(model), stack_of(model, plan)
-        self.payoffs = np.array([np.dstack([s.reward, *s.costs.values()]) for s in model.stages])
+        self.payoffs, self.control_start = _payoffs(model, plan)
         self.support = len(model.states) // max(1, len(model.views))
         self.openings = openings(model)
         self.too_long = self._steps(1e-12) == _MOST_STEPS
@@ -150,13 +152,39 @@ class _Follower:
         totals, states, actions, amounts = (np.mean(p, axis=0) for p in zip(*ledgers, strict=True))
         error = 0.0
         if len(ledgers) > 1:
-            values = [ledger.totals[0] for ledger in ledgers]
-            error = float(np.std(values, ddof=1)) / math.sqrt(len(values))
+            values, *_, control = np.array([ledger.totals for ledger in ledgers]).T
+            control = control + self.control_start
+            if not self.record and control.std() > 1e-6 * abs(self.control_start):
+                slope = np.cov(values, control)[0, 1] / control.var(ddof=1)
+                values = values - slope * control
+            totals[0] = values.mean()
+            error = float(values.std(ddof=2)) / math.sqrt(len(values))
             if self.model.horizon is None:  # All that the steps left out could have added.
                 discount = self.model.discount
                 tail = discount ** self._steps(1e-7) / (1 - discount)
                 error += tail * float(np.abs(self.tables.reward).max())
-        return Simulation(totals, error, states, actions, amounts)
+        return Simulation(totals[:-1], error, states, actions, amounts[:, :-1])
+
+
+def _payoffs(model: Model, plan: Vectors) -> tuple[Floats, float]:
+    """(steps, A, S, Q + 1): the reward, the costs and a control, with what the control starts at.
+
+    The control is the expected change in a guess at each state's value. Its start and its total
+    sum to zero on average, and stray from zero much as the reward strays from its mean.
+    """
+    steps = model.horizon if len(plan.steps) > 1 and model.horizon else len(plan.steps)
+    steps = max(steps, len(model.stages))
+    guesses = np.zeros((steps + 1, len(model.states)))
+    if not plan.steps[0].views and steps >= (model.horizon or 0):
+        for step in range(min(steps + 1, model.horizon or steps + 1)):
+            guesses[step] = plan.at(step).values.mean(axis=0)
+    tables = []
+    for step in range(steps):
+        stage = model.stage(step)
+        later = (stage.transitions @ guesses[step + 1]).reshape(stage.reward.shape)
+        control = model.discount * later - guesses[step]
+        tables.append(np.dstack([stage.reward, *stage.costs.values(), control]))
+    return np.array(tables), float(model.start @ guesses[0])
 
 
 _Parts = tuple[Tables, Stack, Scratch, _Crowd, _Ledger]
@@ -213,7 +241,9 @@ def _act(parts: _Parts, payoffs: Floats, step: int, member: int, factor: float) 
     for column in range(payoffs.shape[3]):
         amount = 0.0
         for i in range(len(states)):
-            amount += weight * mass[i] * payoffs[stage, action, states[i], column]
+            amount += (
+                weight * mass[i] * payoffs[min(step, len(payoffs) - 1), action, states[i], column]
+            )
         ledger.totals[column] += factor * amount
         if step < recorded:
             ledger.amounts[step, column] += amount

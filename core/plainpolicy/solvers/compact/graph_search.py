@@ -11,7 +11,6 @@ It proves nothing: only when a graph meets the upper bound is it known to be the
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -37,7 +36,9 @@ _COUNTS = 60
 """How many steps all the counts of a graph may add up to, unless the full plan has more."""
 
 _CLIMB = 200_000_000  # The work of one climb, after which the clock is looked at.
-TUNE: dict[str, Any] = {"patience": 6, "heat": 0.02, "restart": 60}
+_CHANGES_TRIED = 6
+_HEAT = 0.02
+_AFRESH_EVERY = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,7 @@ class GraphSearch:
         """One jolt and climb. Returns whether it set a record for this size."""
         rng, record = self._rng, self.best.get(size)
         stale = self._stale[size] = self._stale.get(size, 0) + 1
-        roll, afresh = rng.random(), stale % TUNE["restart"] == 0
+        roll, afresh = rng.random(), stale % _AFRESH_EVERY == 0
         if record is None or (roll < 0.1 and size - 1 in self.best):
             table = self._with_node(self.best[size - 1].table)
         elif roll < 0.2 and size + 1 in self.best:
@@ -118,7 +119,7 @@ class GraphSearch:
             table = self._jolted(self._walker.get(size, record))
         found, walker = self._climb(table), self._walker.get(size)
         # Now and then a slightly poorer graph is walked on from, to get out of a rut.
-        heat = TUNE["heat"] * (self.best.get(size, found).value - self.best[1].value) / size
+        heat = _HEAT * (self.best.get(size, found).value - self.best[1].value) / size
         if walker is None or afresh or found.value > walker.value + heat * np.log(rng.random()):
             self._walker[size] = found
             if walker is not None and found.value > walker.value + heat and not afresh:
@@ -127,7 +128,7 @@ class GraphSearch:
 
     def _climb(self, table: Ints, work: int = _CLIMB) -> _Found:
         size, bench = len(table), self._bench(len(table))
-        value = climb(bench, _plain(table), self._least_gain, TUNE["patience"], work)
+        value = climb(bench, _plain(table), self._least_gain, _CHANGES_TRIED, work)
         use = np.zeros(size)
         if value > -np.inf:
             states, width = bench.tally[0], len(self.model.states)

@@ -20,7 +20,7 @@ from plainpolicy.watch import Watch
 SELECTING = {"fast": alpha_min_2.fast, "precise": alpha_min_2.precise}
 SOLVING = ("solve", "greedy")
 
-_FAST_SECONDS = 2.0
+_FAST_SECONDS = 1.0
 """α-min-2-fast is meant to be quick, and is valid however few of its pairs are solved."""
 
 

@@ -238,7 +238,7 @@ def test_runs_may_begin_anywhere_on_the_grid(deterministic):
         ({"threshold": "listen", "order": ["left", "up"]}, "no state 'up'"),
         ({"order": ["left", "right"]}, "needs an action"),
         ({"method": "calp", "grid_size": 1}, "cannot hold the 2 corners"),
-        ({"deterministic": True, "grid_size": 10**5}, "from 2 to 5000"),
+        ({"deterministic": True, "grid_size": 10**5}, "from 2 to 2000"),
         ({"grid_size": 3, "start_weights": [1, 1, 1]}, "3 chances that sum to 1"),
         ({"grid_size": 3, "start_weights": [1, np.nan, 0]}, "3 chances that sum to 1"),
         ({"grid_size": 3, "start_weights": "even"}, "3 chances that sum to 1"),

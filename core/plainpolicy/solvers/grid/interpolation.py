@@ -23,7 +23,7 @@ from plainpolicy.watch import Watch
 _NEARNESS = 1e-7
 """Of mixtures that tie, take the nearest points: far ones would give the state away."""
 
-_WORK_PER_LOOK = 20_000_000
+_WORK_PER_LOOK = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ def successors_of(stage: Stage, points: Floats) -> Successors:
     rows, seen = np.nonzero(chance)
     entries = chance[rows, seen], (rows, after.reshape(chance.shape)[rows, seen])
     reach = csr_array(entries, shape=(len(chance), len(first)))
-    return Successors(joint[possible[first]], reach, after)
+    return Successors(joint[possible[first]].sorted_indices(), reach, after)
 
 
 class _Rows(NamedTuple):
@@ -86,7 +86,8 @@ class _Room(NamedTuple):
     wanted: Ints  # (M,): the last basis
     inverse: Floats  # (M, M)
     column: Floats  # (M,)
-    plane: Floats  # (M,): the dual values
+    block: Floats  # (M, K): the allowed points as columns, so that pricing them vectorises
+    depth: Floats  # (K,): their reduced costs
 
 
 def _rows(table: csr_array) -> _Rows:
@@ -106,10 +107,10 @@ class Interpolator:
         corner[points[sure].argmax(axis=1)] = sure
         numbers = (np.full(n, -1, np.int64) for n in (len(corner), len(points), width))
         place, allowed, wanted = numbers
-        inverse, column, plane = np.empty((width, width)), np.empty(width), np.empty(width)
-        self._room = _Room(corner, place, allowed, wanted, inverse, column, plane)
+        shapes = (width, width), width, (width, len(points)), len(points)
+        self._room = _Room(corner, place, allowed, wanted, *map(np.empty, shapes))
         self._basis, self._weight = corner[beliefs.indices], beliefs.data.copy()
-        self._batch = max(1, _WORK_PER_LOOK // (width * (width**2 + len(self._grid.state))))
+        self._batch = max(1, _WORK_PER_LOOK // (width * (width**2 + width * len(points))))
         self._weights = self._neighbours() if len(corner) == 2 else self._table()
 
     def nearest(self, watch: Watch) -> csr_array:
@@ -174,6 +175,34 @@ def _pivot(leaving: int, first: int, size: int, weight: Floats, room: _Room) -> 
 
 
 @lean_kernel
+def _same_states(beliefs: _Rows, other: int, size: int, place: Ints) -> bool:
+    """Whether the ``other`` belief had the states that now have places, in the same places."""
+    first = beliefs.ptr[other]
+    same = beliefs.ptr[other + 1] - first == size
+    for row in range(size if same else 0):
+        same &= place[beliefs.state[first + row]] == row
+    return bool(same)
+
+
+@lean_kernel
+def _gather(grid: _Rows, size: int, room: _Room) -> int:
+    """Fill ``allowed`` and ``block`` with the points that use just the states with places."""
+    count = 0
+    for point in range(len(room.allowed)):
+        entry, end = grid.ptr[point], grid.ptr[point + 1]
+        while entry < end and room.place[grid.state[entry]] >= 0:
+            entry += 1
+        if entry == end:
+            for row in range(size):
+                room.block[row, count] = 0.0
+            for entry in range(grid.ptr[point], end):
+                room.block[room.place[grid.state[entry]], count] = grid.chance[entry]
+            room.allowed[count] = point
+            count += 1
+    return count
+
+
+@lean_kernel
 def _mix(
     grid: _Rows,
     beliefs: _Rows,
@@ -185,7 +214,8 @@ def _mix(
     room: _Room,
 ) -> None:
     """The revised simplex method for each belief, with a basis of one point for each state."""
-    place, column, plane = room.place, room.column, room.plane
+    place, column, depth = room.place, room.column, room.depth
+    allowed, gathered = 0, low - 1
     for belief in range(low, high):
         first = beliefs.ptr[belief]
         size = beliefs.ptr[belief + 1] - first
@@ -200,14 +230,8 @@ def _mix(
             )
             for i in range(size):
                 room.inverse[row, i] = 1.0 if i == row else 0.0
-        allowed = 0
-        for point in range(len(heights)):
-            entry = grid.ptr[point]
-            while entry < grid.ptr[point + 1] and place[grid.state[entry]] >= 0:
-                entry += 1
-            if entry == grid.ptr[point + 1]:
-                room.allowed[allowed] = point
-                allowed += 1
+        if gathered < low or not _same_states(beliefs, gathered, size, place):
+            allowed, gathered = _gather(grid, size, room), belief
 
         # Go from the corners to the last basis, which is still feasible: only the heights change.
         for turn in range(size):
@@ -228,19 +252,18 @@ def _mix(
                 basis[first + leaving] = point
 
         for _ in range(50 + 10 * size):
+            for turn in range(allowed):
+                depth[turn] = heights[room.allowed[turn]]
             for i in range(size):
-                plane[i] = 0.0
-            for row in range(size):
-                for i in range(size):
-                    plane[i] += heights[basis[first + row]] * room.inverse[row, i]
+                dual = 0.0
+                for row in range(size):
+                    dual += heights[basis[first + row]] * room.inverse[row, i]
+                for turn in range(allowed):
+                    depth[turn] -= dual * room.block[i, turn]
             entering, deepest = -1, -1e-12
             for turn in range(allowed):
-                point = room.allowed[turn]
-                depth = heights[point]
-                for entry in range(grid.ptr[point], grid.ptr[point + 1]):
-                    depth -= plane[place[grid.state[entry]]] * grid.chance[entry]
-                if depth < deepest:
-                    entering, deepest = point, depth
+                if depth[turn] < deepest:
+                    entering, deepest = room.allowed[turn], depth[turn]
             if entering < 0:
                 break
             _express(grid, entering, size, room)

@@ -16,7 +16,7 @@ MEMORY_LIMIT = 2_000_000_000
 """The bytes that a grid, its transitions and its program may fill."""
 
 USUAL_SIZE = 200
-_MOST_SHAPED = 5_000
+_MOST_SHAPED = 2_000
 """Of points with thresholds or no lotteries, where every pair of points may be compared."""
 
 

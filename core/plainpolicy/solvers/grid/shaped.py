@@ -21,7 +21,7 @@ from plainpolicy.solvers.grid.thresholds import Threshold, just_above, with_thre
 from plainpolicy.solvers.lp import Program, Solution
 from plainpolicy.watch import Watch
 
-_TIGHTENINGS = 4
+_ADJUSTMENTS = 4
 _OPENING_NODES = 12_000
 
 
@@ -174,19 +174,10 @@ class Shaper:
             tried = self._try(policy)
             gap = max(0.0, min(solution.bound, self.program.bound) - value)
             real = tried.value, tried.spend
-            promise = Promise(value, spend, real, gap, solution.outcome != "stopped")
-            for _ in range(_TIGHTENINGS):
-                if self.ledger.fits(tried) or not watch.running() or tried.policy is None:
-                    break
-                watch.report("Repairing the overspend")
-                spend -= max(tried.spend - budget, 1e-5 * (1 + abs(budget)))
-                solution = integer.solve(
-                    spend, self._hint(spend), watch.within(watch.remaining / 3)
-                )
-                if not solution.found:
-                    break
-                tried = self._try(self._completed(integer.policy(solution)))
-                spend = self._on_grid[-1][1]
+            promise = Promise(
+                value, spend, real, gap, solution.outcome != "stopped" or gap <= precision
+            )
+            self._adjust(integer, tried, spend, watch.within(watch.remaining * 0.7))
         if not self.ledger.best(lottery=False):
             solution = integer.cheapest(watch if watch.remaining > 2 else Watch(2.0))
             if solution.found:
@@ -195,6 +186,26 @@ class Shaper:
         if self.process.endless and self.threshold is None and watch.running():
             self._fill_the_budget(Controllers(_with_opening_steps(self.process), True), watch)
         return promise
+
+    def _adjust(self, integer: IntegerProgram, tried: Tried, spend: float, watch: Watch) -> None:
+        """Move the grid's budget by what the last plan really spent too much or too little."""
+        budget = limit = self.ledger.budget
+        for _ in range(_ADJUSTMENTS):
+            spare = budget - tried.spend
+            if not watch.running() or tried.policy is None:
+                return
+            if not self.ledger.fits(tried):
+                limit = spend + min(spare, -1e-5 * (1 + abs(budget)))
+            elif spend + spare > limit + 1e-3 * abs(budget):
+                limit = spend + spare
+            else:
+                return
+            watch.report("Fitting the plan to the real budget")
+            solution = integer.solve(limit, self._hint(limit), watch.within(watch.remaining / 2))
+            if not solution.found:
+                return
+            tried = self._try(self._completed(integer.policy(solution)))
+            spend = self._on_grid[-1][1]
 
     def _first_guesses(self, watch: Watch) -> None:
         """The relaxed program's policies, so that a plan is at hand however soon time runs out."""

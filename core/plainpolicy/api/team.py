@@ -7,10 +7,10 @@ no solver and which ``api/models.py`` may import. They are exported from here to
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from plainpolicy.api.common import PathLike, Start, finish
+from plainpolicy.api.common import PathLike, Start, begin, check_method, check_number, finish
 from plainpolicy.api.models import load_plan
 from plainpolicy.api.team_models import (
     TeamSource,
@@ -21,11 +21,14 @@ from plainpolicy.api.team_models import (
     load_team,
     loads_team,
 )
+from plainpolicy.defaults import PRECISION, SECONDS
+from plainpolicy.errors import InputError
 from plainpolicy.formats.files import naming
 from plainpolicy.model.team import require_horizon
 from plainpolicy.policy.plans import Plan
 from plainpolicy.policy.team import course_of
 from plainpolicy.result import Result
+from plainpolicy.watch import Watch
 
 __all__ = [
     "dumps_team",
@@ -35,7 +38,52 @@ __all__ = [
     "is_team",
     "load_team",
     "loads_team",
+    "team",
 ]
+
+METHODS = {
+    "tpe": "Keeps only as many of the latest steps of each history as make a difference.",
+    "lpe": "Merges any histories that tell a member the same. Keeps the fewest.",
+    "ohsvi": "Keeps every history apart, so suits short horizons only.",
+}
+MEMORY = 1500.0
+"""The megabytes that the search may fill, unless told otherwise."""
+
+
+def team(
+    model: TeamSource,
+    horizon: int | None = None,
+    *,
+    method: str = "tpe",
+    discount: float | None = None,
+    start: Start = None,
+    stages: Sequence[object] = (),
+    seconds: float = SECONDS,
+    precision: float = PRECISION,
+    memory: float = MEMORY,
+    seed: int = 0,
+    out: PathLike | None = None,
+    watch: Watch | None = None,
+) -> Result:
+    """One graph for each member, with proven bounds, and what being unable to confer costs.
+
+    ``horizon`` may be left out only if the model has its own. ``memory`` is in megabytes.
+
+    >>> result = team("dec-tiger", 3)
+    >>> round(result.value, 4), result.status, round(result.details["silence_cost"], 2)
+    (5.1908, 'optimal', 7.82)
+    """
+    from plainpolicy.solvers.team.answer import solve_team
+
+    check_method(method, METHODS)
+    megabytes = check_number(memory, "--memory", 1)
+    if stages:
+        raise InputError("A team's tables cannot change over time.", "Leave it out.", "--stages")
+    problem = load_team(model, horizon=horizon, discount=discount, start=start)
+    require_horizon(problem)
+    watch = begin(seconds, precision, seed, watch)
+    result = solve_team(problem, method, precision, megabytes, watch, seed)
+    return finish(result, problem.notices, out)
 
 
 def evaluate_team(

@@ -1,0 +1,1 @@
+"""Optimal plans for a team that cannot confer: heuristic search in the occupancy MDP."""

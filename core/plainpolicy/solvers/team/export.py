@@ -1,0 +1,121 @@
+"""From the search's best rules to one graph for each member."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from plainpolicy.arrays import Ints
+from plainpolicy.model.team import TeamModel
+from plainpolicy.policy.graphs import name_machine
+from plainpolicy.policy.machine import NO_LINK, machine_from
+from plainpolicy.policy.merging import merge_equivalent
+from plainpolicy.policy.plans import Team
+from plainpolicy.policy.team import machines_of
+from plainpolicy.solvers.team.merging import advance
+from plainpolicy.solvers.team.occupancy import RENAME, RULE
+from plainpolicy.solvers.team.search import plant
+from plainpolicy.solvers.team.store import NONE, Records, Store, enlarged, new_store
+
+_MOST_COUNTED = 1024, 200_000
+"""Histories are counted until they are this many, or their point has this many cells."""
+
+
+def best_plan(team: TeamModel, store: Store, start: int) -> Team:
+    """The plan behind a point's lower bound, with the histories that act alike merged."""
+    members, width = len(team.members), int(store.tally["width"][0])
+    actions: list[Ints] = []
+    links: list[Ints] = []
+    index, count = start, 0  # Nodes are numbered across the members, a step after another.
+    while index != NONE:
+        point = store.points[index].copy()
+        rule, after = _best_rule(store, point)
+        if after in (_COARSE, _BLIND):  # From here on, what was seen is forgotten.
+            if links:
+                known = links[-1] != NO_LINK
+                links[-1][known] = count + _labels(store, point)["member"][links[-1][known] - count]
+            if after == _COARSE:
+                index = int(point["coarse"])
+                continue
+        link = np.full((len(rule), width), NO_LINK)
+        if after == _BLIND:
+            link[:], after = count + np.arange(members)[:, None], NONE
+        elif after != NONE:
+            store, _ = _advanced(store, index, rule, int(point["merging"]))
+            rename = store.trays[RENAME, : link.size].reshape(link.shape)
+            link = np.where(rename == NONE, NO_LINK, rename + count + len(rule))
+        actions.append(rule)
+        links.append(link)
+        index, count = after, count + len(rule)
+    return team_of(team, np.concatenate(actions), np.concatenate(links), np.arange(members))
+
+
+def team_of(team: TeamModel, action: Ints, link: Ints, start: Ints) -> Team:
+    """The members' graphs, from one table of all their nodes and each member's first."""
+    graphs = []
+    for member, first in zip(team.members, start, strict=True):
+        machine = machine_from(action, link[:, : len(member.observations)], first)
+        graphs.append(name_machine(merge_equivalent(machine), member.actions, member.observations))
+    return Team(tuple(graphs))
+
+
+def histories_kept(team: TeamModel, plan: Team, merging: int) -> list[list[int]]:
+    """For each step of ``plan``, how many labels each member has. Cut short once they are many.
+
+    A label acts as one of its histories does.
+    """
+    machines, members = machines_of(team, plan), len(team.members)
+    size, actions, _ = team.shared.shape
+    steps = team.horizon or 1
+    store = new_store(team, np.zeros((steps + 1, size, 2, actions)))
+    index, width = plant(store, team, merging), int(store.tally["width"][0])
+    owners, nodes = list(range(members)), [int(machine.start[0]) for machine in machines]
+    counts = [[1] * members]
+    while len(counts) < steps:
+        point = store.points[index]
+        if point["labels"] > _MOST_COUNTED[0] or point["cells"] > _MOST_COUNTED[1]:
+            break
+        rule = np.array([machines[m].action[node] for m, node in zip(owners, nodes, strict=True)])
+        store, index = _advanced(store, index, rule, merging)
+        labels, candidates = np.unique(store.trays[RENAME, : len(rule) * width], return_index=True)
+        sources = [divmod(candidate, width) for candidate in candidates[labels != NONE].tolist()]
+        nodes = [int(machines[owners[old]].link[nodes[old], seen]) for old, seen in sources]
+        owners = [owners[old] for old, _ in sources]
+        counts.append(np.bincount(owners, minlength=members).tolist())
+    return counts
+
+
+_BLIND, _COARSE = -2, -3
+
+
+def _labels(store: Store, point: Records) -> Records:
+    return store.labels[point["first_label"] : point["first_label"] + point["labels"]]
+
+
+def _best_rule(store: Store, point: Records) -> tuple[Ints, int]:
+    """The rule behind a lower bound, and the next point. The plainest way wins ties."""
+    forks, at = store.forks, int(point["root"])
+    enough = forks["lower"][at] - 1e-12 * (1 + abs(forks["lower"][at]))
+    cells = slice(point["first_cell"], point["first_cell"] + point["cells"])
+    blind = store.mass[cells] @ store.first[point["left"], store.cells[cells, -1], 0]
+    if blind.max() >= enough:
+        return store.parts[blind.argmax()].copy(), _BLIND
+    if point["coarse"] != NONE and forks["lower"][store.points["root"][point["coarse"]]] >= enough:
+        return np.zeros(0, np.int32), _COARSE
+    rule: list[int] = []
+    lowers, belows, ways = forks["lower"], forks["below"], forks["ways"]
+    while ways[at]:
+        rule.append(int(lowers[belows[at] : belows[at] + ways[at]].argmax()))
+        at = belows[at] + rule[-1]
+    if len(rule) == point["labels"] and (point["left"] > 1 or lowers[at] >= enough):
+        return np.array(rule), int(belows[at])
+    if point["left"] == 1 and (last := _labels(store, point)["last_action"])[0] != NONE:
+        return last.copy(), NONE
+    return store.parts[blind.argmax()].copy(), _BLIND  # It missed ``enough`` by rounding alone.
+
+
+def _advanced(store: Store, index: int, rule: Ints, merging: int) -> tuple[Store, int]:
+    while True:
+        store.trays[RULE, : len(rule)] = rule
+        if (after := advance(store, index, merging)) != NONE:
+            return store, after
+        store = enlarged(store, np.inf) or store

@@ -1,0 +1,128 @@
+"""Lossless compression of histories (Dibangoye et al. 2016, Section 4.1, Algorithms 3 and 4).
+
+Two histories of a member are *locally equivalent* (LPE) if they give the same chances to the
+state and the others' histories. *Truncation* (TPE) keeps only the last m steps of each history,
+for the least m at which that joins none but locally equivalent ones.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from plainpolicy.jit import lean_kernel
+from plainpolicy.solvers.team.occupancy import (
+    COUNTS,
+    LEADER,
+    ORDER,
+    RENAME,
+    RULE,
+    SAME,
+    TWIN,
+    draft_next,
+    file_point,
+    mixed,
+)
+from plainpolicy.solvers.team.store import NONE, TPE, WHOLE, Store
+
+_CHANCE, _RANK = 0, 3
+"""Columns of the marks. Between them stand two projections of each candidate's chances."""
+
+
+@lean_kernel
+def _mark(store: Store, rows: int, candidates: int) -> None:
+    """Project each candidate's chances onto two pseudo-random directions."""
+    members, marks = len(store.choices), store.marks
+    for candidate in range(candidates):
+        for column in range(4):
+            marks[candidate, column] = 0.0
+    for row in range(rows):
+        mass, by_state = store.draft_mass[0, row], mixed(7, store.draft[0, row, members])
+        for member in range(members):
+            key, candidate = by_state, store.draft[0, row, member]
+            for other in range(members):
+                key = mixed(key, store.draft[0, row, other] if other != member else NONE)
+            marks[candidate, _CHANCE] += mass
+            marks[candidate, 1] += mass * ((key >> 8) & 0xFFFFFFFFFF) / 2.0**40
+            marks[candidate, 2] += mass * ((mixed(key, 1) >> 8) & 0xFFFFFFFFFF) / 2.0**40
+            # Equally likely labels get an order that does not depend on how they were reached.
+            marks[candidate, _RANK] += mass * (1 + 1e-9 * ((by_state & 0xFFF) - 0.37 * member))
+
+
+@lean_kernel
+def _shared_steps(store: Store, index: int, first: int, second: int) -> int:
+    """For how many steps back the histories of two candidates agree."""
+    width, start = store.tally[0].width, store.points[index].first_label
+    ours, theirs = first // width, second // width
+    if first % width != second % width or store.trays[RULE, ours] != store.trays[RULE, theirs]:
+        return 0
+    one, other, steps = store.labels[start + ours], store.labels[start + theirs], 1
+    while one.before != NONE and other.before != NONE and one.step == other.step:
+        one, other, steps = store.labels[one.before], store.labels[other.before], steps + 1
+    return steps
+
+
+@lean_kernel
+def compress(store: Store, index: int, rows: int, merging: int) -> int:
+    """Fill the tray ``RENAME`` for the draft that follows a point. Returns the number of labels."""
+    point, width, marks = store.points[index], store.tally[0].width, store.marks
+    alike, leader, order = store.trays[TWIN], store.trays[LEADER], store.trays[ORDER]
+    live, count, window = store.trays[COUNTS], 0, 0
+    _mark(store, rows, point.labels * width)
+    for candidate in range(point.labels * width):
+        store.trays[RENAME, candidate] = NONE
+        if marks[candidate, _CHANCE] > 0:
+            live[count], alike[candidate], leader[candidate] = candidate, candidate, candidate
+            marks[candidate, 1] /= marks[candidate, _CHANCE]
+            marks[candidate, 2] /= marks[candidate, _CHANCE]
+            count += 1
+    for second in range(count if merging != WHOLE else 0):
+        for first in range(second):
+            one, other = np.int64(live[first]), np.int64(live[second])
+            member = store.labels[point.first_label + one // width].member
+            if member != store.labels[point.first_label + other // width].member:
+                continue
+            if abs(marks[one, 1] - marks[other, 1]) + abs(marks[one, 2] - marks[other, 2]) < SAME:
+                alike[other] = leader[other] = alike[one]
+                if merging != TPE:
+                    break
+            elif merging == TPE:
+                window = max(window, _shared_steps(store, index, one, other) + 1)
+    for second in range(count if merging == TPE else 0):
+        other = np.int64(live[second])
+        leader[other] = other
+        for first in range(second):
+            one = np.int64(live[first])
+            if alike[one] == alike[other] and _shared_steps(store, index, one, other) >= window:
+                leader[other] = leader[one]
+                break
+    for place in range(count):
+        if alike[live[place]] != live[place]:
+            marks[alike[live[place]], _RANK] += marks[live[place], _RANK]
+    labels = 0
+    for place in range(count):  # The likeliest first, with equivalent labels side by side.
+        candidate, to = live[place], labels
+        if leader[candidate] == candidate:
+            while to and marks[alike[order[to - 1]], _RANK] < marks[alike[candidate], _RANK]:
+                order[to], to = order[to - 1], to - 1
+            order[to], labels = candidate, labels + 1
+    for label in range(labels):
+        store.trays[RENAME, order[label]] = label
+    for place in range(count):
+        store.trays[RENAME, live[place]] = store.trays[RENAME, leader[live[place]]]
+    store.tally[0].work += count * count
+    return labels
+
+
+@lean_kernel
+def advance(store: Store, index: int, merging: int) -> int:
+    """The compact point that follows under the rule in its tray, or NONE for want of room."""
+    rows = draft_next(store, index)
+    if rows == NONE:
+        return NONE
+    labels, known = compress(store, index, rows, merging), store.tally[0].points
+    after = file_point(store, rows, labels, index, store.points[index].left - 1, merging)
+    for label in range(labels if after == known else 0):
+        twin = store.trays[RENAME, store.trays[TWIN, store.trays[ORDER, label]]]
+        if twin < label:
+            store.labels[store.points[after].first_label + label].twin = twin
+    return after

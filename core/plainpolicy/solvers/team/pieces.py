@@ -1,0 +1,122 @@
+"""Bounds from telling the members more, or less, than they know.
+
+The best value is convex in the occupancy state. So if a point is a sum of *pieces*, their values
+add up to an upper bound. The pieces here are the point's parts for each joint label of a few steps
+ago, as if that had been revealed once (the recursive heuristic of RS-MAA*). They are points
+themselves, younger and with fewer labels. Their labels keep the owner's order, so each fork of the
+owner has one fork in each piece.
+
+Forgetting all histories, on the other hand, can only lose: the *coarse* point gives a lower bound.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from plainpolicy.jit import lean_kernel
+from plainpolicy.solvers.team.occupancy import (
+    LEADER,
+    NAMES,
+    RENAME,
+    RULE,
+    draft_belief,
+    draft_next,
+    file_point,
+    group_end,
+)
+from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room
+
+
+@lean_kernel
+def forget(store: Store, first: int, end: int, left: int, merging: int) -> int:
+    """The point with the states of some cells and no histories, or NONE for want of room."""
+    rows, members = draft_belief(store, first, end), len(store.choices)
+    if rows == NONE:
+        return NONE
+    for member in range(members):
+        store.trays[RENAME, member] = member
+    return file_point(store, rows, members, np.int64(NONE), left, merging)
+
+
+@lean_kernel
+def _file_piece(store: Store, rows: int, candidates: int, owner: int, parent: int) -> int:
+    """File a draft whose candidates are renamed to the owner's labels, closing up those unused."""
+    rename, own, labels = store.trays[RENAME], store.trays[LEADER], 0
+    for label in range(store.points[owner].labels):
+        own[label] = NONE
+    for row in range(rows):
+        for member in range(len(store.choices)):
+            own[rename[store.draft[0, row, member]]] = 0
+    for label in range(store.points[owner].labels):
+        if own[label] != NONE:
+            own[label], store.trays[NAMES, labels] = labels, label
+            labels += 1
+    for candidate in range(candidates):
+        if rename[candidate] != NONE:
+            rename[candidate] = own[rename[candidate]]
+    return file_point(
+        store, rows, labels, parent, np.int64(store.points[owner].left), np.int64(LPE)
+    )
+
+
+@lean_kernel
+def _carry(store: Store, piece: int, owner: int) -> int:
+    """Take a piece of the owner's parent one step on, along the owner's route."""
+    point, width = store.points[owner], store.tally[0].width
+    labels, onward = store.points[piece].labels, point.route + store.points[point.parent].labels
+    for label in range(labels):
+        store.trays[RULE, label] = store.links[point.route + store.trays[NAMES, label]]
+    rows = draft_next(store, piece)
+    if rows == NONE:
+        return NONE
+    for candidate in range(labels * width):
+        name = store.trays[NAMES, candidate // width] * width + candidate % width
+        store.trays[RENAME, candidate] = store.links[onward + name]
+    for row in range(rows):  # A history too rare for the owner to keep may go anywhere.
+        for member in range(len(store.choices)):
+            if store.trays[RENAME, store.draft[0, row, member]] == NONE:
+                store.trays[RENAME, store.draft[0, row, member]] = store.cells[
+                    point.first_cell, member
+                ]
+    return _file_piece(store, rows, labels * width, owner, piece)
+
+
+@lean_kernel
+def _ancestor(store: Store, index: int, steps: int) -> int:
+    for _ in range(steps):
+        index = int(store.points[index].parent)
+    return index
+
+
+@lean_kernel
+def split(store: Store, index: int) -> bool:
+    """Give a point its pieces. False for want of room."""
+    point, tally, members = store.points[index], store.tally[0], len(store.choices)
+    steps, count = np.int64(point.age - 1), 0
+    source = _ancestor(store, index, steps)
+    cell = np.int64(store.points[source].first_cell)
+    end = cell + store.points[source].cells
+    while cell < end:
+        last = group_end(store, cell, end)
+        rows = draft_belief(store, cell, last)
+        if rows == NONE:
+            return False
+        for member in range(members):
+            store.trays[RENAME, member] = store.cells[cell, member]
+        piece = _file_piece(store, rows, members, source, np.int64(NONE))
+        weight = tally.weight
+        for back in range(steps - 1, -1, -1):
+            piece = _carry(store, piece, _ancestor(store, index, back))
+            if piece == NONE:
+                return False
+        if not has_room(store, np.int64(point.labels + count + 1), np.int64(0)):
+            return False
+        kept = store.pieces[tally.pieces + count]
+        kept.weight, kept.point, kept.names = weight, piece, tally.links
+        for label in range(store.points[piece].labels):
+            store.links[tally.links] = store.trays[NAMES, label]
+            tally.links += 1
+        cell, count = last, count + 1
+    point.first_piece, point.pieces = tally.pieces, count
+    tally.pieces += count
+    return True

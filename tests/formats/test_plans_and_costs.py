@@ -65,7 +65,7 @@ def test_faulty_results(change, problem, tmp_path):
         ('{"kind":\n}', "line 2, column 1"),
         ('{"kind": "graph", "kind": "team"}', "twice"),
         pytest.param("[" * 100_000, "nested too deeply|not valid JSON", id="deep"),
-        ("0 1 2", "not a plan"),
+        ("a plan", "not a plan"),
         ({"kind": "grpah"}, "Did you mean 'graph'"),
         ({"kind": "graph", "nodes": []}, "at least one"),
         (graph(repeats=2), "Did you mean 'repeat'"),

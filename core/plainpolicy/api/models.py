@@ -12,16 +12,24 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from plainpolicy.api.plan_files import PlanSource as PlanSource
+from plainpolicy.api.plan_files import dumps_plan as dumps_plan
+from plainpolicy.api.plan_files import load_plan as load_plan
+from plainpolicy.api.plan_files import load_plan_noted as load_plan_noted
+from plainpolicy.api.plan_files import load_result as load_result
+from plainpolicy.api.plan_files import loads_plan as loads_plan
+from plainpolicy.api.plan_files import loads_plan_noted as loads_plan_noted
+from plainpolicy.api.plan_files import save as save
 from plainpolicy.arrays import Floats
 from plainpolicy.domains import Case, all_cases, find_case
 from plainpolicy.errors import Fault, InputError, suggest
-from plainpolicy.formats import costs, plan_json, plans, result_json
+from plainpolicy.formats.costs import costs_by_action, read_costs
 from plainpolicy.formats.files import PathLike, naming, read_bytes, write_atomically
-from plainpolicy.formats.models import read_model, write_model
+from plainpolicy.formats.models import EXTENSIONS, READABLE, read_model, write_model
 from plainpolicy.formats.names import Names, finite_number
 from plainpolicy.formats.text import decode
 from plainpolicy.model import Model
-from plainpolicy.policy.plans import Plan
+from plainpolicy.model.team import TeamModel
 from plainpolicy.result import Result
 
 INSPECTION = "plainpolicy.inspection/1"
@@ -29,7 +37,6 @@ INSPECTION = "plainpolicy.inspection/1"
 ModelSource: TypeAlias = Model | str | os.PathLike[str]
 """A model, the path of its file, or the name of a built-in case."""
 
-PlanSource: TypeAlias = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
 Start: TypeAlias = str | Sequence[float] | Floats | None
 
 _COMMANDS = {"sites": ("several sites", "budget"), "team": ("a team", "team")}
@@ -73,19 +80,21 @@ def load(
 
 
 def loads(data: bytes | str, name: str) -> Model:
-    """The model in the content of a file. ``name`` is its title, and is never used as a path."""
+    """The model in the content of a file.
+
+    ``name`` is its title unless the file gives one, and is never used as a path.
+    """
     with naming(name):
-        model = read_model(data, name)
-    return model.replace(labels=replace(model.labels, title=name))
+        return _titled(read_model(data, name), name)
 
 
-def dumps(model: ModelSource, extension: str) -> tuple[bytes, tuple[str, ...]]:
+def dumps(model: ModelSource | TeamModel, extension: str) -> tuple[bytes, tuple[str, ...]]:
     """The content of a model's file, and notices of what that format cannot hold."""
-    return write_model(_open(model), extension)
+    return _written(_open_any(model), extension)
 
 
 def inspect(
-    model: ModelSource,
+    model: ModelSource | TeamModel,
     *,
     horizon: int | None = None,
     discount: float | None = None,
@@ -98,9 +107,18 @@ def inspect(
     >>> inspect("sumatran-tiger")["actions"]
     ['manage', 'survey', 'stop']
     """
-    found = load(model, horizon=horizon, discount=discount, start=start, stages=stages)
+    from plainpolicy.api.team_models import inspect_team
+
+    found = _load_any(model, stages, horizon=horizon, discount=discount, start=start)
+    summary = _summary(found) if isinstance(found, Model) else inspect_team(found)
+    if out is not None:
+        write_atomically(out, json.dumps(summary) + "\n")
+    return summary
+
+
+def _summary(found: Model) -> dict[str, Any]:
     rewards = [stage.rewards_by_transition() for stage in found.stages]
-    summary = {
+    return {
         "format": INSPECTION,
         "title": found.labels.title,
         "states": list(found.states),
@@ -117,28 +135,35 @@ def inspect(
         "costs": list(found.cost_names),
         "notices": list(found.notices),
     }
-    if out is not None:
-        write_atomically(out, json.dumps(summary) + "\n")
-    return summary
 
 
 def convert(
-    model: ModelSource,
+    model: ModelSource | TeamModel,
     out: PathLike,
     *,
+    plan: PlanSource | None = None,
+    costs: PathLike | Mapping[str, float] | None = None,
     horizon: int | None = None,
     discount: float | None = None,
     start: Start = None,
     stages: Sequence[ModelSource] = (),
 ) -> tuple[str, ...]:
-    """Write a model in the format of ``out``'s extension. The options are those of :func:`load`.
+    """Write a model, or with ``plan`` that plan for it, in the format of ``out``'s extension.
 
+    ``costs`` is as for :func:`load_costs`, and the other options are those of :func:`load`.
     Returns the notices from loading, then those of what the format cannot hold.
     """
-    found = load(model, horizon=horizon, discount=discount, start=start, stages=stages)
-    data, notices = write_model(found, Path(out).name)
-    write_atomically(out, data)
-    return (*found.notices, *notices)
+    found = _load_any(model, stages, horizon=horizon, discount=discount, start=start)
+    if costs is not None and isinstance(found, TeamModel):
+        raise InputError("A team's model has no costs of its own.", "Leave this out.", "--costs")
+    if costs is not None and isinstance(found, Model):
+        found = load_costs(found, costs)
+    if plan is None:
+        data, notices = _written(found, Path(out).name)
+        write_atomically(out, data)
+        return (*found.notices, *notices)
+    read, notices = load_plan_noted(plan, found if isinstance(found, Model) else found.shared)
+    return (*found.notices, *notices, *save(plan if isinstance(plan, Result) else read, out, found))
 
 
 def cases() -> tuple[Case, ...]:
@@ -161,41 +186,11 @@ def case(name: str, /, **parameters: float) -> Model:
     return model
 
 
-def load_plan(source: PlanSource, model: Model) -> Plan:
-    """A plan from a result, its JSON value, a JSON file or a SARSOP .policy file."""
-    if isinstance(source, str | os.PathLike):
-        return loads_plan(read_bytes(source), os.fspath(source), model)
-    if isinstance(source, Result):
-        source = source.policy
-    return plans.sized_for(
-        source if isinstance(source, Plan) else result_json.plan_in(source), model
-    )
-
-
-def loads_plan(data: bytes | str, name: str, model: Model) -> Plan:
-    """The plan in the content of a file. ``name`` is used in messages only."""
-    with naming(name):
-        return plans.read_plan(decode(data), model)
-
-
-def load_result(path: PathLike) -> Result:
-    """A result that was saved with :func:`save` or ``--out``."""
-    with naming(path):
-        return result_json.read_result(plan_json.parse(decode(read_bytes(path))))
-
-
-def save(answer: Result | Plan, path: PathLike) -> None:
-    """Write a result or a bare plan as JSON. A failure leaves an existing file as it was."""
-    if not isinstance(answer, Result | Plan):
-        raise InputError("Only a result or a plan can be saved.", "Write a model with convert().")
-    write_atomically(path, result_json.write(answer))
-
-
 def load_costs(model: ModelSource, source: PathLike | Mapping[str, float]) -> Model:
     """The model with the costs in a table's file, or in a mapping from action to cost."""
     found = _open(model)
     if isinstance(source, Mapping):
-        return found.with_cost(costs.costs_by_action(source, found))
+        return found.with_cost(costs_by_action(source, found))
     if not isinstance(source, str | os.PathLike):
         remedy = "Give a file, or a mapping from action to cost."
         raise InputError(f"A {type(source).__name__} is not a costs table.", remedy, "costs")
@@ -205,7 +200,7 @@ def load_costs(model: ModelSource, source: PathLike | Mapping[str, float]) -> Mo
 def loads_costs(model: Model, data: bytes | str, name: str) -> Model:
     """The model with the costs in the content of a file. ``name`` is used in messages only."""
     with naming(name):
-        return model.with_cost(costs.read_costs(decode(data), model))
+        return model.with_cost(read_costs(decode(data), model))
 
 
 def _open(source: ModelSource) -> Model:
@@ -223,8 +218,62 @@ def _open(source: ModelSource) -> Model:
             raise InputError(problem, suggest(source, names))
     path = os.fspath(source)
     with naming(path):
-        model = read_model(read_bytes(path), path)
-    return model.replace(labels=replace(model.labels, title=Path(path).name))
+        return _titled(read_model(read_bytes(path), path), Path(path).name)
+
+
+def _titled(model: Model, name: str) -> Model:
+    """A title that is the name of an earlier file would send messages to the wrong one."""
+    title = model.labels.title
+    if title and not title.lower().removesuffix(".gz").endswith(READABLE):
+        return model
+    return model.replace(labels=replace(model.labels, title=name))
+
+
+def _open_any(source: ModelSource | TeamModel) -> Model | TeamModel:
+    """A model or a team. A file is read a second time only if it is not a model."""
+    from plainpolicy.api.team_models import is_team, load_team
+
+    if isinstance(source, TeamModel):
+        return source
+    try:
+        return _open(source)
+    except InputError:
+        if isinstance(source, Model) or not is_team(source):
+            raise
+    return load_team(source)
+
+
+def _load_any(
+    source: ModelSource | TeamModel, stages: Sequence[ModelSource], **settings: Any
+) -> Model | TeamModel:
+    from plainpolicy.api.team_models import load_team
+
+    if isinstance(found := _open_any(source), Model):
+        return load(found, stages=stages, **settings)
+    if stages:
+        raise InputError("A team's tables cannot change by year.", "Leave this out.", "--stages")
+    return load_team(found, **settings)
+
+
+def _written(found: Model | TeamModel, name: str) -> tuple[bytes, tuple[str, ...]]:
+    from plainpolicy.api.team_models import dumps_team
+
+    as_team = f".{name}".lower().removesuffix(".gz").endswith(".dpomdp")
+    if isinstance(found, Model) and as_team:
+        remedy = f"End the name with one of: {', '.join(EXTENSIONS)}."
+        raise InputError(
+            "A .dpomdp file is for a team, and this model has one decision maker.", remedy
+        )
+    if isinstance(found, Model):
+        return write_model(found, name)
+    if as_team:
+        return dumps_team(found, name)
+    data, notices = write_model(found.shared, name)
+    shared = (
+        "Only a .dpomdp file can hold a team. This is the model of one decision maker who sees "
+        "all that the members see, and who can therefore earn more."
+    )
+    return data, (shared, *notices)
 
 
 def _start(start: str | Sequence[float] | Floats, model: Model) -> Floats:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -11,14 +10,15 @@ import numpy as np
 from plainpolicy.arrays import Floats
 from plainpolicy.errors import Fault, InputError
 from plainpolicy.formats import limits
-from plainpolicy.formats.names import Names, finite_number
+from plainpolicy.formats.amounts import amount, decimal_mark
+from plainpolicy.formats.names import Names
 from plainpolicy.formats.text import quoted
+from plainpolicy.formats.workbook.layout import folded
 from plainpolicy.model import Model
 from plainpolicy.model.validation import MAX_REWARD
 
 _COLUMNS = ("action", "cost", "state")
 _HEADER_WITHIN = 20
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 class _Row(NamedTuple):
@@ -34,7 +34,8 @@ def read_costs(text: str, model: Model) -> Floats:
     try:
         for delimiter in ",;\t":
             if (rows := _rows(text, delimiter)) is not None:
-                return _table(rows, model, delimiter)
+                listed = list(rows)
+                return _table(listed, model, decimal_mark((r.cost for r in listed), delimiter))
     except csv.Error as error:
         raise InputError(f"The table cannot be read: {error}.", "Save it again as CSV.") from None
     raise InputError(
@@ -46,14 +47,14 @@ def read_costs(text: str, model: Model) -> Floats:
 
 def costs_by_action(costs: Mapping[str, float], model: Model) -> Floats:
     """(A, S) from the cost of each action."""
-    return _table((_Row("costs", str(key), str(cost)) for key, cost in costs.items()), model, ",")
+    return _table((_Row("costs", str(key), str(cost)) for key, cost in costs.items()), model, "")
 
 
 def _rows(text: str, delimiter: str) -> Iterator[_Row] | None:
     """The rows under the header, if there is a header with this delimiter."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for cells in reader:
-        header = [cell.strip().lower().removesuffix("s") for cell in cells]
+        header = [folded(cell) for cell in cells]
         if "action" in header and "cost" in header:
             break
         if reader.line_num >= _HEADER_WITHIN:
@@ -74,7 +75,7 @@ def _rows(text: str, delimiter: str) -> Iterator[_Row] | None:
     return (row(cells) for cells in reader if any(map(str.strip, cells)))
 
 
-def _table(rows: Iterable[_Row], model: Model, delimiter: str) -> Floats:
+def _table(rows: Iterable[_Row], model: Model, mark: str) -> Floats:
     actions, states = Names("action", model.actions), Names("state", model.states)
     table = np.full((len(actions), len(states) + 1), np.nan)  # The last column is for any state.
     faults: list[Fault] = []
@@ -84,7 +85,7 @@ def _table(rows: Iterable[_Row], model: Model, delimiter: str) -> Floats:
         try:
             action = actions.find(row.action, row.place)
             state = -1 if row.state in ("", "*") else states.find(row.state, row.place)
-            cost = _cost(row, delimiter)
+            cost = _cost(row, mark)
             if not np.isnan(earlier := table[action, state]) and earlier != cost:
                 problem = f"Action {quoted(row.action)} already has the cost {earlier:g}."
                 raise InputError(problem, "Keep one of the two.", row.place)
@@ -105,19 +106,13 @@ def _table(rows: Iterable[_Row], model: Model, delimiter: str) -> Floats:
     return costs
 
 
-def _cost(row: _Row, delimiter: str) -> float:
+def _cost(row: _Row, mark: str) -> float:
     if row.surplus:
         remedy = "Write the cost with a point for decimals and no commas."
         raise InputError("The row has more cells than the header.", remedy, row.place)
     if not row.cost:
         raise InputError("The cost is blank.", "Give one, or 0 if the action is free.", row.place)
-    word = row.cost
-    if word.count(",") == 1 and "." not in word:
-        if delimiter != ";" and _MAYBE_THOUSANDS.fullmatch(word):
-            problem = f"The comma in {quoted(word)} could mark decimals or thousands."
-            raise InputError(problem, "Use a point for decimals, and no commas.", row.place)
-        word = word.replace(",", ".")
-    cost = finite_number(word, row.place)
+    cost = amount(row.cost, mark, row.place)
     if abs(cost) > MAX_REWARD:
         raise InputError("The cost is too large.", f"Keep it within ±{MAX_REWARD:g}.", row.place)
     return cost

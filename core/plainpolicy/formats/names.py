@@ -20,13 +20,17 @@ class Names:
     (1, 1, 0)
     """
 
-    def __init__(self, kind: str, names: Sequence[str]) -> None:
-        self.kind = kind
+    def __init__(self, kind: str, names: Sequence[str], positions: bool = True) -> None:
+        self.kind, self._positions = kind, positions
         self.names = tuple(names)
         self._exact = {name: index for index, name in enumerate(self.names)}
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def has(self, word: str) -> bool:
+        """Whether ``word`` is one of the names, in any letter case."""
+        return word in self._exact or _folded(word) in self._loose
 
     def find(self, word: str, place: str = "") -> int:
         """The position of ``word``."""
@@ -37,12 +41,17 @@ class Names:
         if (index := self._loose.get(_folded(word))) is not None:
             return index
         problem = f"There is no {self.kind} {quoted(word)}."
+        if _folded(word) in self._loose:
+            problem = (
+                f"{quoted(word)} could be more than one {self.kind}: they differ only in case."
+            )
         raise InputError(problem, suggest(word, self.names), place)
 
     @cached_property
     def _by_position(self) -> bool:
         """Among names such as 1, 2, 3, a stray 0 is a slip and not a position."""
-        return all(whole_number(name) in (None, index) for index, name in enumerate(self.names))
+        numbers = enumerate(map(whole_number, self.names))
+        return self._positions and all(number in (None, index) for index, number in numbers)
 
     @cached_property
     def _loose(self) -> dict[str, int | None]:
@@ -53,7 +62,7 @@ class Names:
 
 
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold().strip()
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def whole_number(word: str) -> int | None:

@@ -1,24 +1,28 @@
 """Plan files of any format, told apart by their content."""
 
 from plainpolicy.errors import InputError
-from plainpolicy.formats import plan_json, result_json
+from plainpolicy.formats import plan_json, result_json, sarsop
 from plainpolicy.model import Model
 from plainpolicy.policy.plans import Plan, Vectors
 
 
-def read_plan(text: str, model: Model) -> Plan:
-    """The plan in ``text``: our JSON, or SARSOP's XML."""
+def read_plan(text: str, model: Model) -> tuple[Plan, tuple[str, ...]]:
+    """The plan in ``text``, and notices of what had to be assumed."""
     opening = text.lstrip()[:1]
+    if opening in ("{", "["):
+        return sized_for(result_json.plan_in(plan_json.parse(text)), model), ()
     if opening == "<":
-        from plainpolicy.formats import sarsop
+        return sarsop.read(text, model), ()
+    from plainpolicy.formats import pomdp_solve  # It brings in the compiled evaluator.
 
-        return sarsop.read(text, model)
-    if opening not in ("{", "["):
-        raise InputError(
-            "This is not a plan in a format that can be read.",
-            "Give a result or a plan saved as JSON, or a SARSOP .policy file.",
-        )
-    return sized_for(result_json.plan_in(plan_json.parse(text)), model)
+    if (kind := pomdp_solve.kind_of(text)) == ".alpha":
+        return pomdp_solve.read_alpha(text, model), ()
+    if kind == ".pg":
+        return pomdp_solve.read_graph(text, model)
+    raise InputError(
+        "This is not a plan in a format that can be read.",
+        "Give a result or a plan saved as JSON, or a .policy, .alpha or .pg file.",
+    )
 
 
 def sized_for(plan: Plan, model: Model) -> Plan:

@@ -1,16 +1,13 @@
-"""Reading SARSOP's .policy files: alpha vectors in XML."""
-
-from xml.etree.ElementTree import Element, ParseError
+"""SARSOP's .policy files: alpha vectors in XML."""
 
 import numpy as np
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
 
 from plainpolicy.arrays import Floats
 from plainpolicy.errors import Fault, InputError
-from plainpolicy.formats import limits
+from plainpolicy.formats import limits, xml_tree
 from plainpolicy.formats.names import finite_number, whole_number
 from plainpolicy.formats.text import quoted
+from plainpolicy.formats.xml_tree import Element
 from plainpolicy.model import Model
 from plainpolicy.policy.plans import Vectors, VectorSet
 
@@ -20,8 +17,9 @@ _AS_WRITTEN = "Use the .policy file just as SARSOP wrote it."
 
 def read(text: str, model: Model) -> Vectors:
     """The vectors in ``text``, with the names of ``model``'s actions and views."""
-    block = next(_parse(text).iter("AlphaVector"), None)
-    vectors = [] if block is None else [v for v in block if v.tag in ("Vector", "SparseVector")]
+    root = xml_tree.parse(text, _AS_WRITTEN)
+    block = next((element for element in root.walk() if element.tag == "alphavector"), None)
+    vectors = [v for v in (block.children if block else ()) if v.tag in ("vector", "sparsevector")]
     if block is None or not vectors:
         raise InputError("The file holds no alpha vectors.", _AS_WRITTEN)
     if (stated := block.get("numVectors")) and whole_number(stated.strip()) != len(vectors):
@@ -34,7 +32,7 @@ def read(text: str, model: Model) -> Vectors:
     actions, seen, values = [], [], np.zeros((len(vectors), length))
     faults: list[Fault] = []
     for index, vector in enumerate(vectors):
-        place = f"vector {index + 1}"
+        place = f"{vector.place}, vector {index + 1}"
         try:
             action = _position(vector.get("action", ""), len(model.actions), "action", place)
             actions.append(model.actions[action])
@@ -50,20 +48,23 @@ def read(text: str, model: Model) -> Vectors:
     return Vectors((VectorSet(tuple(actions), values, named),))
 
 
-def _parse(text: str) -> Element:
-    body = text.lstrip()
-    try:
-        root: Element = fromstring(body, forbid_dtd=True)
-    except ParseError as error:
-        line = error.position[0] + text.count("\n", 0, len(text) - len(body))
-        problem = f"The XML is damaged or cut short ({str(error).partition(':')[0]})."
-        raise InputError(problem, _AS_WRITTEN, f"line {line}") from None
-    except DefusedXmlException:
-        problem = "The XML declares a document type or entities, which are never expanded."
-        raise InputError(problem, "Remove the <!DOCTYPE ...> part.") from None
-    except UnicodeError:
-        raise InputError("The file is not text.", _AS_WRITTEN) from None
-    return root
+def write(vectors: VectorSet, actions: list[int], views: list[int], view_count: int) -> str:
+    """The file of these vectors, given the number of each one's action and, if any, its view."""
+    rows = zip(views or [0] * len(vectors), actions, vectors.values.tolist(), strict=True)
+    return "\n".join(
+        [
+            '<?xml version="1.0" encoding="ISO-8859-1"?>',
+            '<Policy version="0.1" type="value">',
+            f'<AlphaVector vectorLength="{vectors.values.shape[1]}" numObsValue="{view_count}" '
+            f'numVectors="{len(vectors)}">',
+            *(
+                f'<Vector action="{action}" obsValue="{view}">'
+                f"{' '.join(map(repr, values))} </Vector>"
+                for view, action, values in sorted(rows, key=lambda row: row[0])
+            ),
+            "</AlphaVector> </Policy>\n",
+        ]
+    )
 
 
 def _layout(block: Element, model: Model) -> tuple[int, int]:
@@ -97,15 +98,15 @@ def _position(word: str, count: int, what: str, place: str) -> int:
 
 
 def _values(vector: Element, length: int, place: str) -> Floats:
-    if vector.tag == "Vector":
-        words = (vector.text or "").split()
+    if vector.tag == "vector":
+        words = vector.text.split()
         if len(words) != length:
             problem = f"The vector has {len(words)} values, but the model calls for {length}."
             raise InputError(problem, _OTHER_MODEL, place)
         return np.array([finite_number(word, place) for word in words])
     values = np.zeros(length)
-    for entry in vector.iter("Entry"):
-        words = (entry.text or "").split()
+    for entry in vector.all("Entry"):
+        words = entry.text.split()
         if len(words) != 2:
             raise InputError("An entry is not a state's number and a value.", _AS_WRITTEN, place)
         values[_position(words[0], length, "state", place)] = finite_number(words[1], place)

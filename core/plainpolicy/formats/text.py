@@ -33,11 +33,17 @@ def decode(data: bytes | str) -> str:
     if "\0" in text:
         raise InputError("The file is not text.", "Check that it is the right file.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if not text.isascii():
-        text = _DASH_AS_SIGN.sub("-", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
+    text = plain_signs(text)
     if not text or text.isspace():
         raise InputError("The file is empty.", "Check that it was saved in full.")
     return text
+
+
+def plain_signs(text: str) -> str:
+    """``text`` with plain spaces and minus signs for pasted ones, and nothing invisible."""
+    if text.isascii():
+        return text
+    return _DASH_AS_SIGN.sub("-", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
 
 
 def is_guessed(data: bytes | str) -> bool:

@@ -1,48 +1,39 @@
-"""What each node of a machine earns from each state, also where no run would start it there."""
+"""What a graph earns from each of its nodes: the link between a graph and alpha vectors."""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from plainpolicy.arrays import Floats, Ints
-from plainpolicy.model import Stage
-from plainpolicy.model.stage import entry_rows
+from plainpolicy.arrays import Floats
+from plainpolicy.model import Model
+from plainpolicy.policy.chain import chain_of
 from plainpolicy.policy.linear import discounted_sum
+from plainpolicy.policy.machine import NO_LINK, Machine
 
 
-def one_step(stage: Stage, action: Ints, link: Ints, targets: int) -> tuple[csr_array, csr_array]:
-    """The two halves of a step for M nodes, whose links (M, O) lead to ``targets`` nodes.
+def node_values(model: Model, machine: Machine) -> Floats:
+    """(M, S): the value of starting at each machine state, in each state that the start allows.
 
-    Their product is the chance of going from each (node, state) to each (target, state).
+    Where the machine is silent it stays where it is. Other states have the value 0.
     """
-    size = stage.transitions.shape[1]
-    rows = (action[:, None].astype(np.int64) * size + np.arange(size)).ravel()
-    moves, sights = stage.transitions[rows], stage.detection[rows]
-    arrival = entry_rows(moves) // size * size + moves.indices
-    node, state = np.divmod(entry_rows(sights), size)
-    onward = link[node, sights.indices].astype(np.int64) * size + state
-    return (
-        csr_array((moves.data, arrival, moves.indptr), shape=(len(rows), len(rows))),
-        csr_array((sights.data, onward, sights.indptr), shape=(len(rows), targets * size)),
+    size = len(machine.action)
+    everywhere = machine._replace(
+        link=np.where(
+            machine.link == NO_LINK, np.arange(size, dtype=np.int32)[:, None], machine.link
+        ),
+        start=np.array([len(machine.target_ptr) - 1], np.int32),
+        target_ptr=np.append(machine.target_ptr, machine.target_ptr[-1] + size),
+        target_state=np.append(machine.target_state, np.arange(size, dtype=np.int32)),
+        target_chance=np.append(machine.target_chance, np.full(size, 1 / size)),
     )
-
-
-def backed_up(
-    stage: Stage, discount: float, action: Ints, link: Ints, amounts: Floats, later: Floats
-) -> Floats:
-    """(M, S, F): F totals, from their ``amounts`` (A, S, F) and the ``later`` totals (K, S, F)."""
-    move, onward = one_step(stage, action, link, len(later))
-    after = move @ (onward @ later.reshape(-1, later.shape[2]))
-    return np.asarray(amounts[action] + discount * after.reshape(len(action), *later.shape[1:]))
-
-
-def for_ever(stage: Stage, discount: float, action: Ints, link: Ints, amounts: Floats) -> Floats:
-    """(M, S, F): the totals of nodes that link to one another without end."""
-    move, onward = one_step(stage, action, link, len(action))
-    each = amounts[action]
-    totals = [
-        discounted_sum(move, onward, discount, np.ascontiguousarray(first))
-        for first in each.reshape(-1, each.shape[2]).T
-    ]
-    return np.stack(totals, axis=1).reshape(each.shape)
+    chain = chain_of(model, everywhere)
+    rewards = chain.amounts()
+    if model.horizon is None:
+        worth = discounted_sum(chain.move, chain.link, model.discount, rewards)
+    else:
+        worth = model.terminal[chain.state]
+        for _ in range(model.horizon):
+            worth = rewards + model.discount * (chain.move @ (chain.link @ worth))
+    values, first = np.zeros((size, len(model.states))), chain.start > 0
+    values[chain.node[first], chain.state[first]] = worth[first]
+    return values

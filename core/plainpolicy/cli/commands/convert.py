@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from plainpolicy.cli import options
 
@@ -10,6 +10,10 @@ from plainpolicy.cli import options
 def convert(
     model: options.Model,
     out: Annotated[str, Argument(metavar="OUT", help="Its extension chooses the format.")],
+    plan: Annotated[
+        str | None,
+        Option("--plan", metavar="PLAN", help="Convert this plan for the model, not the model."),
+    ] = None,
     costs: options.Costs = None,
     horizon: options.Horizon = None,
     discount: options.Discount = None,
@@ -17,13 +21,19 @@ def convert(
     stages: options.Stages = None,
     as_json: options.Json = False,
 ) -> None:
-    """Save a model in another format."""
-    from plainpolicy.api.models import convert, load, load_costs
+    """Save a model, or a plan, in another format."""
+    from plainpolicy.api.models import convert
     from plainpolicy.cli.output import notify, print_json
 
-    source = model if costs is None else load_costs(load(model), costs)
     notices = convert(
-        source, out, horizon=horizon, discount=discount, start=start, stages=stages or ()
+        model,
+        out,
+        plan=plan,
+        costs=costs,
+        horizon=horizon,
+        discount=discount,
+        start=start,
+        stages=stages or (),
     )
     notify(notices)
     if as_json:

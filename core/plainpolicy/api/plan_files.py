@@ -1,0 +1,79 @@
+"""Plans and results in and out: from files and uploads, and to any format that holds a plan."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from plainpolicy.errors import InputError
+from plainpolicy.formats import plan_json, plans, result_json
+from plainpolicy.formats.files import PathLike, naming, read_bytes, write_atomically
+from plainpolicy.formats.text import decode
+from plainpolicy.model import Model
+from plainpolicy.policy.plans import Plan
+from plainpolicy.result import Result
+
+PlanSource: TypeAlias = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load_plan(source: PlanSource, model: Model) -> Plan:
+    """A plan from a result, its JSON value, or a JSON, .policy, .alpha or .pg file.
+
+    A .pg file names no start node, so its plan begins at the best one for the model's start.
+    """
+    return load_plan_noted(source, model)[0]
+
+
+def load_plan_noted(source: PlanSource, model: Model) -> tuple[Plan, tuple[str, ...]]:
+    """The plan of :func:`load_plan`, and notices of what had to be assumed."""
+    if isinstance(source, str | os.PathLike):
+        return loads_plan_noted(read_bytes(source), os.fspath(source), model)
+    if isinstance(source, Result):
+        source = source.policy
+    plan = source if isinstance(source, Plan) else result_json.plan_in(source)
+    return plans.sized_for(plan, model), ()
+
+
+def loads_plan(data: bytes | str, name: str, model: Model) -> Plan:
+    """The plan in the content of a file. ``name`` is used in messages only."""
+    return loads_plan_noted(data, name, model)[0]
+
+
+def loads_plan_noted(data: bytes | str, name: str, model: Model) -> tuple[Plan, tuple[str, ...]]:
+    """The plan of :func:`loads_plan`, and notices of what had to be assumed."""
+    with naming(name):
+        return plans.read_plan(decode(data), model)
+
+
+def load_result(path: PathLike) -> Result:
+    """A result that was saved as JSON with :func:`save` or ``--out``."""
+    with naming(path):
+        return result_json.read_result(plan_json.parse(decode(read_bytes(path))))
+
+
+def save(answer: Result | Plan, path: PathLike, model: object = None) -> tuple[str, ...]:
+    """Write a result or a bare plan, and return notices of what the format cannot hold.
+
+    The extension chooses the format: .xlsx or .csv for the rules as a table, .dot, .policy,
+    .alpha or .pg, and JSON for any other. The last three need the plan's ``model``. A failure
+    leaves an existing file as it was.
+    """
+    with naming(path):
+        data, notices = dumps_plan(answer, model, Path(path).suffix)
+    write_atomically(path, data)
+    return notices
+
+
+def dumps_plan(
+    answer: Result | Plan, model: object, extension: str
+) -> tuple[bytes, tuple[str, ...]]:
+    """The content that :func:`save` would write, and its notices."""
+    from plainpolicy.formats.plan_writer import write_plan  # It brings in the compiled evaluator.
+
+    if not isinstance(answer, Result | Plan):
+        raise InputError("Only a result or a plan can be saved.", "Write a model with convert().")
+    if isinstance(model, str | os.PathLike):
+        raise InputError("The model is a name or a path.", "Give what load() returns for it.")
+    return write_plan(answer, model if isinstance(model, Model) else None, extension)

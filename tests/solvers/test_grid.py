@@ -16,11 +16,11 @@ from plainpolicy.model import Model
 from plainpolicy.model.beliefs import successors
 from plainpolicy.policy.evaluate import evaluate_plan
 from plainpolicy.solvers.grid import budget_on_grid, solve_on_grid
+from plainpolicy.solvers.grid.integer import written_out
 from plainpolicy.solvers.grid.interpolation import Interpolator, successors_of
 from plainpolicy.solvers.grid.occupancy import Occupancy
 from plainpolicy.solvers.grid.points import checked_size, make_grid, size_range
 from plainpolicy.solvers.grid.process import Grid, process_by_value
-from plainpolicy.solvers.grid.shaped import written_out
 from plainpolicy.watch import Watch
 from tests.grids import tiger
 from tests.oracles import best_value, endless_models, models, random_chances, random_model

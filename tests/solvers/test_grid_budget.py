@@ -15,9 +15,9 @@ from plainpolicy.errors import InfeasibleError, InputError
 from plainpolicy.model import Model
 from plainpolicy.policy.evaluate import evaluate_plan
 from plainpolicy.solvers.grid.budget import plan_on_grid
+from plainpolicy.solvers.grid.integer import IntegerProgram
 from plainpolicy.solvers.grid.points import make_grid
 from plainpolicy.solvers.grid.process import Grid, process_by_value
-from plainpolicy.solvers.grid.shaped import IntegerProgram
 from plainpolicy.solvers.grid.thresholds import Threshold
 from plainpolicy.watch import Watch
 from tests.grids import tiger
@@ -142,6 +142,13 @@ def test_an_endless_plan_without_lotteries_still_uses_its_budget():
     assert result.promised == pytest.approx(-450)  # One action for each point can never listen.
     assert result.value > -150
     assert result.spend <= 14
+
+
+def test_ruling_out_lotteries_costs_no_more_than_a_threshold_does():
+    model = load("sumatran-tiger").before_costs()
+    shape = {"grid_size": 40, "seconds": 120}
+    threshold = planned(model, 120, threshold="manage", order=["extinct", "extant"], **shape)
+    assert planned(model, 120, deterministic=True, **shape).value >= threshold.value - 1e-6
 
 
 @settings(max_examples=25)

@@ -54,7 +54,7 @@ def grid_line(model: Model, points: Floats, policy: Ints, visits: Floats | None 
     cuts = [(x, row) for row, step in enumerate(steps) for x in changes(chance, policy[step])]
     if cuts:
         x, y = np.array(cuts).T
-        bar: Trace = {"symbol": "line-ns", "size": 16 if len(steps) > 1 else 46}
+        bar: Trace = {"symbol": "line-ns", "size": 13 if len(steps) > 1 else 30}
         bar["line"] = {"width": 3, "color": style.INK}
         traces.append(line(x, y, "Threshold", mode="markers", marker=bar, hovertemplate="%{x:.1%}"))
     labels = [
@@ -161,7 +161,8 @@ def _by_action(
 
 def _borders(places: Floats, actions: Ints) -> Floats:
     """(N, 2): strokes, parted by gaps, that run between neighbours with different actions."""
-    cells = Delaunay(places, qhull_options="QJ" if len(places) > 3 else None).simplices
+    cells = Delaunay(places).simplices
+    cells = cells[np.abs(np.linalg.det(places[cells[:, 1:]] - places[cells[:, :1]])) > 1e-12]
     strokes = []
     for one, other in combinations(range(3), 2):
         split = cells[actions[cells[:, one]] != actions[cells[:, other]]]
@@ -196,7 +197,8 @@ def time_by_grid_size(results: Sequence[Result]) -> Figure:
 
 def _size_axis(results: Sequence[Result]) -> tuple[list[int], dict[str, Any]]:
     sizes = [result.details["grid_size"] for result in results]
-    return sizes, {"title": "Points in the grid", "type": "log", "tickvals": sizes}
+    axis = {"title": "Points in the grid", "type": "log", "tickangle": 0}
+    return sizes, axis | {"tickvals": sizes, "ticktext": [f"{size:,}" for size in sizes]}
 
 
 def solvers_side_by_side(model: Model, results: Mapping[str, Result], budget: float) -> Figure:

@@ -239,8 +239,8 @@ def _notices(promise: Promise | None, budget: float, choice: Choice) -> tuple[st
     notices = []
     if promise is not None and _overspent(promise, budget):
         notices.append(
-            f"The grid expected its plan to spend {promise.spend:.6g}, but on the real model it "
-            f"spent {promise.real[1]:.6g}. The plan was repaired, and now keeps to the budget."
+            f"On the real model the grid's own plan overspent by {promise.real[1] - budget:.3g}. "
+            "It was repaired, and this plan keeps to the budget."
         )
     if promise is not None and not promise.complete:
         notices.append(

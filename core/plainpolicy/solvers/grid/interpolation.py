@@ -107,8 +107,8 @@ class Interpolator:
         corner[points[sure].argmax(axis=1)] = sure
         numbers = (np.full(n, -1, np.int64) for n in (len(corner), len(points), width))
         place, allowed, wanted = numbers
-        shapes = (width, width), width, (width, len(points)), len(points)
-        self._room = _Room(corner, place, allowed, wanted, *map(np.empty, shapes))
+        shapes = (width, width), (width,), (width, len(points)), (len(points),)
+        self._room = _Room(corner, place, allowed, wanted, *(np.empty(n) for n in shapes))
         self._basis, self._weight = corner[beliefs.indices], beliefs.data.copy()
         self._batch = max(1, _WORK_PER_LOOK // (width * (width**2 + width * len(points))))
         self._weights = self._neighbours() if len(corner) == 2 else self._table()

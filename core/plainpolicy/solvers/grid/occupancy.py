@@ -2,7 +2,7 @@
 
 Only the budget's row joins the points together. With a price on it, what is left is solved by
 dynamic programming, and the optimum mixes the two policies that are best at the right price. That
-is the program's exact solution, without writing it out; ``shaped`` writes it out for HiGHS.
+is the program's exact solution, without writing it out; ``integer`` writes it out for HiGHS.
 """
 
 from __future__ import annotations

@@ -7,129 +7,24 @@ likeliest. The repair then keeps to single policies: it never mixes two plans by
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array, eye_array, hstack, kron
 
-from plainpolicy.arrays import Bools, Floats, Ints
+from plainpolicy.arrays import Bools, Ints
 from plainpolicy.solvers.grid.controllers import Controllers
-from plainpolicy.solvers.grid.ledger import Ledger, Tried
+from plainpolicy.solvers.grid.integer import IntegerProgram
+from plainpolicy.solvers.grid.ledger import Ledger, Tried, value_of
 from plainpolicy.solvers.grid.occupancy import Occupancy, Optimum, within
 from plainpolicy.solvers.grid.process import Process
 from plainpolicy.solvers.grid.repair import repair
-from plainpolicy.solvers.grid.thresholds import Threshold, just_above, with_threshold
-from plainpolicy.solvers.lp import Program, Solution
+from plainpolicy.solvers.grid.thresholds import Threshold, with_threshold
 from plainpolicy.watch import Watch
 
 _ADJUSTMENTS = 4
+_ROUNDS = 20
+_BUSIEST = 40
 _OPENING_NODES = 12_000
-
-
-@dataclass(frozen=True, eq=False)
-class Written:
-    """The occupancy program written out: maximise ``reward . x`` with ``flow @ x == first``.
-
-    It has a row for each layer and point, and a column for each layer, point and action, in those
-    orders. The terminal reward is folded into the last layer's, and the discount into the flow.
-    """
-
-    reward: Floats
-    cost: Floats
-    flow: csr_array
-    first: Floats
-
-
-def written_out(process: Process) -> Written:
-    """Equations (13) and (15) for a finite horizon, and (18) for an endless one."""
-    layers, discount = process.layers, process.model.discount
-    actions, size = layers[0].reward.shape
-    by_point = np.arange(actions * size).reshape(actions, size).T.ravel()
-    moves = [layer.transitions()[by_point] for layer in layers]
-    reward = np.array([layer.reward.T.ravel() for layer in layers])
-    reward[-1] += discount * (moves[-1] @ process.terminal)
-    onward = eye_array(len(layers), k=-1, format="lil")
-    onward[-1, -1] = process.endless
-    inflow = kron(onward, eye_array(size)) @ block_diag([move.T for move in moves])
-    flow = kron(eye_array(len(layers) * size), np.ones((1, actions))) - discount * inflow
-    first = np.r_[process.grid.first, np.zeros((len(layers) - 1) * size)]
-    cost = np.array([layer.cost.T for layer in layers])
-    return Written(reward.ravel(), cost.ravel(), csr_array(flow), first)
-
-
-def reachable(process: Process) -> Bools:
-    """(L, K): the points that some policy visits on the grid."""
-
-    def after(number: int, live: Bools) -> Bools:
-        layer = process.layers[number]
-        flow = np.tile(live, len(layer.reward)) @ layer.successors.reach @ layer.weights
-        return np.asarray(flow > 0)
-
-    found = [process.grid.first > 0]
-    for number in range(len(process.layers) - 1):
-        found.append(after(number, found[-1]))
-    while process.endless and (more := after(-1, found[-1]) & ~found[-1]).any():
-        found[-1] = found[-1] | more
-    return np.array(found)
-
-
-class IntegerProgram:
-    """The occupancy program over the reachable points, with the rows (16) and (43)."""
-
-    def __init__(
-        self, process: Process, threshold: Threshold | None, above: Bools, precision: float
-    ) -> None:
-        self.process, self.live = process, reachable(process)
-        written, actions = written_out(process), len(process.model.actions)
-        rows, columns = self.live.ravel(), np.repeat(self.live.ravel(), actions)
-        self._reward, self._cost = written.reward[columns], written.cost[columns]
-        count = len(self._cost)
-        most = np.ones(self.live.shape)
-        if process.endless:
-            most[-1] /= 1 - process.model.discount
-        program = self._program = Program(mip_abs_gap=precision)
-        program.add_columns(self._reward)
-        program.add_rows(written.flow[rows][:, columns], written.first[rows], written.first[rows])
-        self._budget_row = program.add_rows(self._cost[None])
-        program.add_columns(np.zeros(count), upper=1, integer=True)
-        each = eye_array(count, format="csr")
-        program.add_rows(hstack([each, -each * np.repeat(most[self.live], actions)]), upper=0)
-        one_action = kron(eye_array(count // actions), np.ones((1, actions)))
-        program.add_rows(hstack([csr_array(one_action.shape), one_action]), 1, 1)
-        if threshold is not None:
-            chosen = eye_array(2 * count, format="csr")[count + threshold.action :: actions]
-            higher, lower = self._steps(above)
-            program.add_rows(chosen[lower] - chosen[higher], upper=0)
-
-    def _steps(self, above: Bools) -> Ints:
-        """(2, pairs): the higher and the lower of neighbours, numbered among reachable points."""
-        known: dict[bytes, Ints] = {}
-        pairs, offset = [], 0
-        for live in self.live:
-            if (key := live.tobytes()) not in known:
-                known[key] = np.array(just_above(above[np.ix_(live, live)]))
-            pairs.append(known[key] + offset)
-            offset += int(live.sum())
-        return np.hstack(pairs)
-
-    def solve(self, budget: float, hint: Ints | None, watch: Watch) -> Solution:
-        """The best policy within ``budget`` on the grid, starting from the policy ``hint``."""
-        self._program.set_rows(self._budget_row, upper=budget)
-        if hint is not None:
-            chosen = np.eye(len(self.process.model.actions))[hint[self.live]]
-            visits = self.process.follow(hint)[0][self.live]
-            self._program.suggest(np.r_[(chosen * visits[:, None]).ravel(), chosen.ravel()])
-        return self._program.solve(watch)
-
-    def cheapest(self, watch: Watch) -> Solution:
-        """The policy that spends least on the grid. The program is of no other use after this."""
-        self._program.set_costs(np.r_[-self._cost, np.zeros_like(self._cost)])
-        return self.solve(np.inf, None, watch)
-
-    def policy(self, solution: Solution) -> Ints:
-        """(L, K): the solution's actions, and action 0 at points that cannot be reached."""
-        policy = np.zeros(self.live.shape, np.int64)
-        policy[self.live] = solution.x[len(self._cost) :].reshape(self.live.sum(), -1).argmax(1)
-        return policy
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +54,7 @@ class Shaper:
         points = self.process.grid.points
         self.above = threshold.above(points) if threshold else np.zeros((0, 0), bool)
         self._on_grid: list[tuple[float, float, Ints]] = []
+        self._varied: set[Tried] = set()
 
     def run(self, precision: float, watch: Watch) -> Promise | None:
         """Solve the integer program, and repair its plan if that overspends."""
@@ -183,6 +79,7 @@ class Shaper:
             if solution.found:
                 self._try(self._completed(integer.policy(solution)))
         self._fill_the_budget(self.controllers, watch)
+        self._change_single_points(watch.within(watch.remaining * 0.7))
         if self.process.endless and self.threshold is None and watch.running():
             self._fill_the_budget(Controllers(_with_opening_steps(self.process), True), watch)
         return promise
@@ -204,8 +101,8 @@ class Shaper:
             solution = integer.solve(limit, self._hint(limit), watch.within(watch.remaining / 2))
             if not solution.found:
                 return
-            tried = self._try(self._completed(integer.policy(solution)))
-            spend = self._on_grid[-1][1]
+            policy = self._completed(integer.policy(solution))
+            tried, spend = self._try(policy), self.process.follow(policy)[2]
 
     def _first_guesses(self, watch: Watch) -> None:
         """The relaxed program's policies, so that a plan is at hand however soon time runs out."""
@@ -218,6 +115,7 @@ class Shaper:
             if watch.running() or corner is optimum.cheap:
                 self._try(self._shaped(corner.policy, corner.visits > 0))
         self._fill_the_budget(self.controllers, watch)
+        self._change_single_points(watch)
 
     def _fill_the_budget(self, controllers: Controllers, watch: Watch) -> None:
         """Go part of the way between two policies that a lottery would have mixed."""
@@ -238,6 +136,27 @@ class Shaper:
                     tried = self.ledger.try_policy(controllers, policy)
                 low, high = (middle, high) if self.ledger.fits(tried) else (low, middle)
 
+    def _change_single_points(self, watch: Watch) -> None:
+        """Try each other action at the busiest points of the best plans, until none is new."""
+        actions, bound = range(len(self.process.model.actions)), self.program.bound
+        for _ in range(_ROUNDS):
+            best = self.ledger.best(lottery=False, from_grid=True)
+            ends = (*best, *self.ledger.best(lottery=True, from_grid=True))
+            plan = next((plan for _, plan in ends if plan not in self._varied), None)
+            if plan is None or plan.policy is None or plan.visits is None:
+                return
+            if bound - value_of(best) <= 1e-9 * abs(bound):
+                return
+            self._varied.add(plan)
+            busiest = np.argsort(-plan.visits, axis=None, kind="stable")[:_BUSIEST]
+            for node, action in product(busiest[plan.visits.flat[busiest] > 0], actions):
+                if not watch.running():
+                    return
+                if action != plan.policy.flat[node]:
+                    policy = plan.policy.copy()
+                    policy.flat[node] = action
+                    self._try(self._shaped(policy, policy != plan.policy))
+
     def _completed(self, policy: Ints) -> Ints:
         """With sensible actions at the points that the grid never visits, as real runs may."""
         visited = self.process.follow(policy)[0] > 1e-12
@@ -249,7 +168,10 @@ class Shaper:
         return with_threshold(policy, settled, self.worth, self.threshold.action, self.above)
 
     def _try(self, policy: Ints) -> Tried:
-        self._on_grid.append((*self.process.follow(policy)[1:], policy))
+        _, value, spend = self.process.follow(policy)
+        if not any(earns >= value and spends <= spend for earns, spends, _ in self._on_grid):
+            self._on_grid = [k for k in self._on_grid if k[0] > value or k[1] < spend]
+            self._on_grid.append((value, spend, policy))
         return self.ledger.try_policy(self.controllers, policy)
 
     def _hint(self, budget: float) -> Ints | None:

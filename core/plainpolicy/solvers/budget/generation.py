@@ -19,7 +19,7 @@ from plainpolicy.solvers.budget.pool import Pool
 from plainpolicy.solvers.budget.site import RISKS, SPEND
 from plainpolicy.watch import Watch
 
-_LEAST_TOLERANCE = 1e-10
+_LEAST_TOLERANCE = 2e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ def generate_columns(pool: Pool, budget: float, precision: float, watch: Watch) 
 def _generate(
     pool: Pool, budget: float, precision: float, watch: Watch, upper: float, safest: bool = False
 ) -> Generated:
-    least = max(precision / 2, _LEAST_TOLERANCE * (1 if safest else pool.scale[0]))
+    least = 1e-10 if safest else least_tolerance(pool, precision)
     tolerance = np.inf
     while True:
         mix = solve_master(pool, budget, safest)
@@ -59,6 +59,11 @@ def _generate(
             if tolerance == least:
                 return Generated(mix, upper)
             tolerance /= 10
+
+
+def least_tolerance(pool: Pool, precision: float) -> float:
+    """How closely all the sites together need to be solved, and can be."""
+    return max(precision / 2, _LEAST_TOLERANCE * float(pool.scale[0]))
 
 
 def _price_sites(pool: Pool, weights: list[Floats], tolerance: float, watch: Watch) -> bool:
@@ -89,15 +94,12 @@ def cheapest_spend(pool: Pool) -> float:
 
 def price_at_nothing(pool: Pool, precision: float, watch: Watch) -> None:
     """Solve each site roughly as if money were free. Even a stopped watch gets a bound so."""
-    for exact in (True, False) if pool.exact else (False,):
-        wanted = {
-            one: (one.site.weights(1, 0), max(precision, 1e-3 * one.site.scale[0]))
-            for one in pool.ledgers
-            if not one.has_ceiling
-        }
-        before, pool.exact = pool.exact, exact
+    while wanted := {
+        one: (one.site.weights(1, 0), max(precision, 1e-3 * one.site.scale[0]))
+        for one in pool.ledgers
+        if not one.has_ceiling
+    }:
         pool.ask(wanted, watch)
-        pool.exact = before
 
 
 def find_cheapest(pool: Pool, budget: float | None, precision: float, watch: Watch) -> None:
@@ -106,27 +108,35 @@ def find_cheapest(pool: Pool, budget: float | None, precision: float, watch: Wat
     tolerance = _LEAST_TOLERANCE * pool.scale[SPEND] / len(pool.models)
     part = watch.within(watch.remaining / 5) if budget is None else watch
 
-    def floor() -> float:
-        return sum(ledger.count * ledger.least_spend for ledger in pool.ledgers)
-
     def settled() -> bool:
-        found = cheapest_spend(pool)
+        found, floor = cheapest_spend(pool), _spend_floor(pool)
         if budget is not None and found <= pool.allowance(budget):
             return True
-        decided = budget is None or floor() > pool.allowance(budget)
-        return found - floor() <= max(precision / 100 * decided, tolerance * len(pool.models))
+        decided = budget is None or floor > pool.allowance(budget)
+        return bool(found - floor <= max(precision / 100 * decided, tolerance * len(pool.models)))
 
     while not settled() and _price_sites(pool, weights, tolerance, part) and part.running():
         watch.report("Looking for the cheapest plan")
-    if budget is not None and (found := cheapest_spend(pool)) > pool.allowance(budget):
-        proved = found - floor() <= max(precision, 2 * tolerance * len(pool.models))
-        sure = floor() > pool.allowance(budget)
+    if budget is not None:
+        require_affordable(pool, budget, precision)
+
+
+def require_affordable(pool: Pool, budget: float, precision: float) -> None:
+    """Refuse a budget below the cheapest known plan."""
+    if (found := cheapest_spend(pool)) > pool.allowance(budget):
+        floor = _spend_floor(pool)
+        cheapest = found - floor <= max(precision, 2 * _LEAST_TOLERANCE * pool.scale[SPEND])
+        proved = floor > budget
         raise InfeasibleError(
-            f"No plan {'keeps' if sure or proved else 'was found that keeps'} within a budget of "
-            f"{budget:.10g}. The cheapest plan{'' if proved else ' found'} costs "
+            f"No plan {'keeps' if proved else 'was found that keeps'} within a budget of "
+            f"{budget:.10g}. The cheapest plan{'' if cheapest else ' found'} costs "
             f"{rounded_up(found)}. Raise the budget to that or more.",
             found,
         )
+
+
+def _spend_floor(pool: Pool) -> float:
+    return sum(ledger.count * ledger.least_spend for ledger in pool.ledgers)
 
 
 def find_safe(pool: Pool, budget: float, watch: Watch) -> None:

@@ -19,7 +19,8 @@ from plainpolicy.watch import Watch
 ROUNDING = 1e-11
 """The share of a figure's scale below which two figures are the same."""
 
-TUNE = {"first": 1e7, "grow": 1.4}
+_FIRST_WORK = 1e7  # A few milliseconds of search.
+_MORE_WORK = 1.4
 
 
 class Ledger:
@@ -30,7 +31,7 @@ class Ledger:
         self.columns: list[Column] = []
         self.figures = np.zeros((0, len(site.scale)))
         self.proofs: dict[tuple[float, ...], float] = {}
-        self.work = TUNE["first"]
+        self.work = _FIRST_WORK
         self.search: Search | None = None
         self.weights = np.zeros(0)  # Those of the search.
         for column in site.blind_columns():
@@ -102,6 +103,8 @@ class Pool:
     ) -> None:
         self.models, self.exact, self.seed = tuple(models), exact, seed
         self.scheduler, self.with_vectors = scheduler, with_vectors
+        self.exact_asked = exact
+        self.exact_until: Watch | None = None  # After that, or any failure, search takes over.
         self.ledgers: list[Ledger] = []
         self.ledger_of: list[int] = []
         known: dict[str, int] = {}
@@ -140,6 +143,8 @@ class Pool:
         tolerance is given more work next time.
         """
         seconds = watch.remaining * (1 if self.scheduler else min(1, cores() / max(1, len(wanted))))
+        if self.exact and self.exact_until is not None:
+            watch, seconds = watch.within(self.exact_until.remaining), np.inf
         requests = [
             Request(
                 ledger.site,
@@ -160,6 +165,7 @@ class Pool:
             self._take(ledger, request.weights, offer)
             for ledger, request, offer in zip(wanted, requests, offers, strict=True)
         ]
+        self.exact &= all(offer.closed for offer in offers)
         return any(news)
 
     def _take(self, ledger: Ledger, weights: Floats, offer: Offer) -> bool:
@@ -167,7 +173,7 @@ class Pool:
         if offer.limit < ledger.proofs.get(tuple(weights), np.inf):
             ledger.proofs[tuple(weights)] = offer.limit
         if not offer.closed:
-            ledger.work *= TUNE["grow"]
+            ledger.work *= _MORE_WORK
         if offer.column is None:
             return not offer.closed
         return ledger.add(replace(offer.column, model=ledger.site.model)) or not offer.closed

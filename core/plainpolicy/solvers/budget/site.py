@@ -88,7 +88,7 @@ class Site:
 
     def weights(self, value: float, price: float) -> Floats:
         """The weights that put a price on money and none on the risks."""
-        return np.r_[value, -price, np.zeros(len(self.risks))]
+        return np.array([value, -price, *[0.0] * len(self.risks)], dtype=np.float64)
 
     def priced(self, weights: Floats) -> Model:
         """The POMDP whose value is the weighted sum of the figures."""
@@ -104,6 +104,10 @@ class Site:
     def column(self, plan: Chain | Machine | Graph, vectors: Vectors | None = None) -> Column:
         """Evaluate a plan. A chain may be that of a priced model."""
         model, written = self.model, plan if isinstance(plan, Graph) else None
+        if isinstance(plan, Chain) and not self.risks and model.horizon is None:
+            own = replace(plan, model=model)  # The visits, which are costly, stay the same.
+            amounts = np.column_stack([own.amounts(), own.amounts(model.cost_names[0])])
+            return Column(model, plan.machine, plan.visits @ amounts, vectors)
         if isinstance(plan, Chain):
             chain = chain_of(model, plan.machine) if self.risks else replace(plan, model=model)
         else:

@@ -12,7 +12,7 @@ from plainpolicy.model.beliefs import openings
 from plainpolicy.model.model import require_value
 from plainpolicy.policy.chain import Chain, chain_of
 from plainpolicy.policy.machine import machine_from
-from plainpolicy.policy.node_values import backed_up, for_ever
+from plainpolicy.policy.node_totals import backed_up, for_ever
 from plainpolicy.policy.plans import Vectors, VectorSet
 from plainpolicy.solvers.batch import Batch
 from plainpolicy.solvers.exact.prune import OutOfReachError, Pruned, largest_gain, prune
@@ -144,7 +144,8 @@ class IncrementalPruning:
         choices = np.zeros((1, 1 + len(self.model.observations)), np.int64)
         choices[0, 0], loss, witnesses = action, 0.0, guesses[:0]
         for (seen, _, _), whole in zip(self._batch.sights(step, action), projections, strict=True):
-            projected = whole[:, face]
+            if not (projected := whole[:, face]).any():
+                continue
             own = prune(projected, self._slack, guesses, watch)
             if len(values) * len(own.kept) * len(face) > _MOST_NUMBERS or not watch.running():
                 raise OutOfReachError

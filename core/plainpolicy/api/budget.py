@@ -1,0 +1,274 @@
+"""What does money buy?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from plainpolicy.api.common import (
+    PathLike,
+    Start,
+    begin,
+    check_count,
+    check_method,
+    check_number,
+    finish,
+)
+from plainpolicy.api.models import ModelSource
+from plainpolicy.api.sites import Costs, Risk, SitesSource, load_sites, read_risks, require_costs
+from plainpolicy.defaults import PRECISION, SECONDS
+from plainpolicy.errors import Fault, InputError
+from plainpolicy.model import Model
+from plainpolicy.result import Result
+from plainpolicy.solvers.budget.answer import with_spending
+from plainpolicy.solvers.budget.pool import Pool
+from plainpolicy.solvers.budget.solve import plan_within
+from plainpolicy.solvers.budget.tradeoff import BudgetCurve
+from plainpolicy.solvers.grid import budget_on_grid
+from plainpolicy.solvers.guarantee.hard import hard_budget_curve, hard_budget_plan
+from plainpolicy.watch import Watch
+
+__all__ = ["METHODS", "ON_A_GRID", "BudgetCurve", "budget", "budget_curve", "hard_curve"]
+
+METHODS = {
+    "columns": "Suits any model and many sites: keeps improving, and proves how close it is.",
+    "exact": "For a handful of states: solves each price of money exactly.",
+    "grid": "For one small model, or a plan of threshold type: a linear program on a belief grid.",
+    "calp": "For one small model: a belief grid that grows where the plan goes.",
+}
+ON_A_GRID = ("grid", "calp")
+
+_CLASHES = {
+    "--hard": ("several sites", "--size", "--risk", "--scheduler", "--method"),
+    "--method": ("several sites", "--curve", "--size", "--risk", "--scheduler"),
+    "--curve": ("--size", "--risk"),
+}
+
+
+def budget(
+    model: SitesSource,
+    budget: float | None = None,
+    *,
+    curve: bool = False,
+    costs: Costs = None,
+    size: int | None = None,
+    method: str = "columns",
+    grid_size: int | None = None,
+    deterministic: bool = False,
+    risk: Risk = None,
+    hard: bool = False,
+    threshold: str | None = None,
+    order: str | Sequence[str] = (),
+    scheduler: str | None = None,
+    horizon: int | None = None,
+    discount: float | None = None,
+    start: Start = None,
+    stages: Sequence[ModelSource] = (),
+    seconds: float = SECONDS,
+    precision: float = PRECISION,
+    seed: int = 0,
+    out: PathLike | None = None,
+    watch: Watch | None = None,
+) -> Result:
+    """The plan that earns most while its expected spend, discounted, stays within ``budget``.
+
+    ``value`` is the benefit, before any costs that the model's reward is net of.
+
+    Args:
+        model: one model, or several sites that share the budget.
+        curve: give what every budget buys. With no ``budget``, the plan is that of the top corner.
+        costs: a table's file or a mapping from action to cost; or one of these for each site.
+        size: the most nodes of the whole plan.
+        deterministic: do without lotteries.
+        risk: the most chance allowed, at each site, of ever reaching a state: {"extinct": 0.1}.
+        hard: no single run may spend more than the budget.
+        grid_size, threshold, order: options of the methods "grid" and "calp".
+        scheduler: the address of a Dask scheduler on which to solve the sites.
+
+    >>> result = budget("classic-tiger", 14, discount=0.9)
+    >>> round(result.value, 3), round(result.spend, 6), result.status
+    (-135.4, 14.0, 'optimal')
+    """
+    check_method(method, METHODS)
+    if budget is None and not curve:
+        raise InputError("There is no budget.", "Give --budget B, or --curve for every budget.")
+    amount = None if budget is None else check_number(budget, "--budget")
+    size = None if size is None else check_count(size, "--size")
+    sites = load_sites(
+        model, costs=costs, horizon=horizon, discount=discount, start=start, stages=stages
+    )
+    require_costs(sites)
+    risks = read_risks(risk, sites)
+    given = {
+        "several sites": len(sites) > 1,
+        "--curve": curve,
+        "--size": size is not None,
+        "--risk": bool(risks),
+        "--hard": hard,
+        "--scheduler": scheduler is not None,
+        "--grid-size": grid_size is not None,
+        "--threshold": threshold is not None,
+        "--order": bool(order),
+    }
+    _check_together({option for option, used in given.items() if used}, method)
+    watch = begin(seconds, precision, seed, watch)
+    if hard:
+        result = _hard(sites[0], amount, curve, precision, seed, watch)
+    elif amount is not None and method in ON_A_GRID:
+        result = budget_on_grid(
+            sites[0].before_costs(),
+            amount,
+            method=method,
+            grid_size=grid_size,
+            deterministic=deterministic,
+            threshold=threshold,
+            order=[state.strip() for state in order.split(",")]
+            if isinstance(order, str)
+            else order,
+            precision=precision,
+            watch=watch,
+            seed=seed,
+        )
+        result = with_spending(result, sites, amount, seed)
+    elif amount is None or curve:
+        traced = budget_curve(
+            sites,
+            method=method,
+            scheduler=scheduler,
+            seconds=seconds,
+            precision=precision,
+            seed=seed,
+            watch=watch,
+        )
+        result = _with_curve(traced, amount, deterministic)
+    else:
+        pool = Pool(sites, risks, exact=method == "exact", seed=seed, scheduler=scheduler)
+        result = plan_within(pool, amount, size, deterministic, precision, watch)
+        result = replace(result, method=method)
+    return finish(result, _notices(sites), out)
+
+
+def budget_curve(
+    model: SitesSource,
+    *,
+    costs: Costs = None,
+    method: str = "columns",
+    scheduler: str | None = None,
+    horizon: int | None = None,
+    discount: float | None = None,
+    start: Start = None,
+    stages: Sequence[ModelSource] = (),
+    seconds: float = SECONDS,
+    precision: float = PRECISION,
+    relative_precision: float = 0.0,
+    seed: int = 0,
+    watch: Watch | None = None,
+) -> BudgetCurve:
+    """What every budget buys, found once. The options are those of :func:`budget`.
+
+    ``relative_precision`` ends the search once the bound is within that share of all that money
+    can add, if that comes before ``precision``.
+
+    >>> curve = budget_curve("classic-tiger", discount=0.9)
+    >>> round(curve.cheapest, 6), round(curve.at(11.5).value, 3)
+    (10.0, -332.025)
+    """
+    check_method(method, (name for name in METHODS if name not in ON_A_GRID))
+    sites = load_sites(
+        model, costs=costs, horizon=horizon, discount=discount, start=start, stages=stages
+    )
+    require_costs(sites)
+    check_number(relative_precision, "relative_precision", 0)
+    watch, exact = begin(seconds, precision, seed, watch), method == "exact"
+    pool = Pool(sites, {}, exact=exact, seed=seed, scheduler=scheduler, with_vectors=False)
+    return BudgetCurve.traced(pool, precision, relative_precision, watch)
+
+
+def hard_curve(
+    model: Model, *, seconds: float = SECONDS, watch: Watch | None = None
+) -> tuple[tuple[float, float], ...]:
+    """(budget, value) in rising order, where no single run may overspend."""
+    return budget(model, curve=True, hard=True, seconds=seconds, watch=watch).curve or ()
+
+
+def _check_together(given: set[str], method: str) -> None:
+    """Refuse the options that could not be honoured together."""
+    named = f"--method {method}"
+    faults = []
+    for option, others in _CLASHES.items():
+        if option in given or (option == "--method" and method in ON_A_GRID):
+            for other in others:
+                if other in given or (other == "--method" and method != "columns"):
+                    first, second = (named if o == "--method" else o for o in (option, other))
+                    remedy = "Give one model" if other == "several sites" else f"Leave out {second}"
+                    faults.append(
+                        Fault(
+                            f"{first} cannot be used with {second}.", f"{remedy}, or drop {first}."
+                        )
+                    )
+    if method not in ON_A_GRID:
+        faults += [
+            Fault(f"{option} is for a belief grid.", "Add --method grid, or leave it out.")
+            for option in ("--grid-size", "--threshold", "--order")
+            if option in given
+        ]
+    if faults:
+        raise InputError.of(faults)
+
+
+def _with_curve(traced: BudgetCurve, amount: float | None, deterministic: bool) -> Result:
+    result = traced.at(
+        traced.points[-1][0] if amount is None else amount, deterministic=deterministic
+    )
+    details = {
+        "curve_bound": [list(point) for point in traced.bounds],
+        "curve_gap": traced.gap,
+        "enough_budget": traced.enough,
+    }
+    return replace(
+        result,
+        curve=traced.single_points() if deterministic else traced.points,
+        status=result.status if traced.status == "optimal" else traced.status,
+        details={**result.details, **details},
+    )
+
+
+def _hard(
+    model: Model, amount: float | None, curve: bool, precision: float, seed: int, watch: Watch
+) -> Result:
+    benefit, results = model.before_costs(), []
+    if amount is not None:
+        part = watch.within(watch.remaining / (1 + curve))
+        results.append(hard_budget_plan(benefit, amount, precision, part, seed))
+    if not curve:
+        return with_spending(results[0], [model], amount or 0.0, seed)
+    steps = hard_budget_curve(benefit, precision, watch, seed)
+    result = results[0] if results else steps[-1]
+    statuses = {each.status for each in (result, *steps)}
+    result = replace(
+        result,
+        curve=tuple((step.details["budget"], step.value) for step in steps),
+        status=max(statuses, key=("optimal", "finished", "stopped").index),
+        seconds=watch.elapsed,
+    )
+    return with_spending(
+        result, [model], result.details["budget"] if amount is None else amount, seed
+    )
+
+
+def _notices(sites: Sequence[Model]) -> list[str]:
+    """The notices from loading; with several sites, each names the first that it is about."""
+    if len(sites) == 1:
+        return list(sites[0].notices)
+    about: dict[str, list[int]] = {}
+    for number, site in enumerate(sites, 1):
+        for notice in site.notices:
+            about.setdefault(notice, []).append(number)
+    notices = [
+        f"Site {numbers[0]}{f' and {len(numbers) - 1} more' * (len(numbers) > 1)}: {notice}"
+        for notice, numbers in about.items()
+    ]
+    for kind in ("unit", "cost_unit"):
+        if len(units := {getattr(site.labels, kind) for site in sites} - {""}) > 1:
+            notices.append(f"Amounts in {' and in '.join(sorted(units))} are added as they stand.")
+    return notices

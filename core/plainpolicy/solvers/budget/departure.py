@@ -1,0 +1,86 @@
+"""Algorithm 6: the chance that a graph ever acts otherwise than the vectors it was made from."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from plainpolicy.arrays import Bools, Floats, Ints
+from plainpolicy.model import Model
+from plainpolicy.model.beliefs import openings
+from plainpolicy.policy.evaluate import OUTLOOK_STEPS
+from plainpolicy.policy.machine import Machine
+from plainpolicy.policy.plans import Vectors, VectorSet
+from plainpolicy.solvers.batch import Batch
+
+_MOST_BELIEFS = 1000
+_MOST_NUMBERS = 2_000_000
+
+
+def departure_chance(
+    model: Model, machine: Machine, vectors: Vectors, seed: int = 0
+) -> tuple[float, bool]:
+    """That chance, and whether it is exact. Without a horizon it covers the first 30 steps.
+
+    Runs are followed breadth first, and end where they depart. Runs with the same node and belief
+    are merged; where too many remain, a fair sample of them goes on. An action that ties with the
+    vectors' own is no departure.
+    """
+    batch, rng = Batch(model), np.random.default_rng(seed)
+    size, _, observations = model.shape
+    most = max(20, min(_MOST_BELIEFS, _MOST_NUMBERS // (size * observations)))
+    nodes = np.array([machine.start[view] for view, _, _ in openings(model)])
+    mass = np.array([chance * belief for _, chance, belief in openings(model)])
+    steps, departed, exact = model.horizon or OUTLOOK_STEPS, 0.0, True
+    for step in range(steps):
+        departs = _departs(model, vectors.at(step), machine.action[nodes], mass)
+        departed += float(mass[departs].sum())
+        if departs.all() or step + 1 == steps:
+            break
+        nodes, mass = _merged(*_onward(batch, machine, step, nodes[~departs], mass[~departs]))
+        if len(nodes) > most:
+            chances, exact = mass.sum(axis=1), False
+            marks = (rng.random() + np.arange(most)) / most * chances.sum()
+            drawn = np.searchsorted(np.cumsum(chances)[:-1], marks)
+            kept, times = np.unique(drawn, return_counts=True)
+            nodes = nodes[kept]
+            mass = mass[kept] * (times * chances.sum() / most / chances[kept])[:, None]
+    return min(1.0, departed), exact
+
+
+def _departs(model: Model, vectors: VectorSet, actions: Ints, mass: Floats) -> Bools:
+    beliefs = mass / mass.sum(axis=1, keepdims=True)
+    if vectors.views:
+        blocks = beliefs.reshape(len(beliefs), len(model.views), -1)
+        seen = np.array(model.views)[blocks.sum(axis=2).argmax(axis=1)]
+        applies = seen[:, None] == np.array(vectors.views)
+        heights = np.where(applies, blocks.sum(axis=1) @ vectors.values.T, -np.inf)
+    else:
+        heights = beliefs @ vectors.values.T
+    number = {name: index for index, name in enumerate(model.actions)}
+    same = actions[:, None] == np.array([number[name] for name in vectors.actions])
+    tie = 1e-9 * np.abs(vectors.values).max()
+    return np.asarray(heights.max(axis=1, where=same, initial=-np.inf) < heights.max(axis=1) - tie)
+
+
+def _onward(
+    batch: Batch, machine: Machine, step: int, nodes: Ints, mass: Floats
+) -> tuple[Ints, Floats]:
+    targets, masses = [], []
+    for action in np.unique(machine.action[nodes]).tolist():
+        rows = np.flatnonzero(machine.action[nodes] == action)
+        arrival = mass[rows] @ batch.moves(step, action)
+        for seen, states, chance in batch.sights(step, action):
+            joint = np.zeros_like(arrival)
+            joint[:, states] = arrival[:, states] * chance
+            possible = joint.sum(axis=1) > 1e-200
+            targets.append(machine.link[nodes[rows[possible]], seen])
+            masses.append(joint[possible])
+    return np.concatenate(targets), np.concatenate(masses)
+
+
+def _merged(nodes: Ints, mass: Floats) -> tuple[Ints, Floats]:
+    salt = np.random.default_rng(0).random(mass.shape[1])
+    key = nodes + 1j * np.round(mass @ salt / mass.sum(axis=1), 12)
+    _, first, group = np.unique(key, return_index=True, return_inverse=True)
+    chances = mass.sum(axis=1)
+    return nodes[first], mass[first] * (np.bincount(group, chances) / chances[first])[:, None]

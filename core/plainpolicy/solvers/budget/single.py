@@ -1,0 +1,130 @@
+"""The best plan found that tosses no coin, at any site."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.solvers.budget.frontier import Frontier, undominated
+from plainpolicy.solvers.budget.hull import rising_hull
+from plainpolicy.solvers.budget.pool import Ledger, Pool
+from plainpolicy.solvers.budget.site import RISK_ROUNDING, RISKS, SPEND, VALUE, Column
+from plainpolicy.solvers.budget.split import Allocation, Ladder, figures_of, fits, total
+from plainpolicy.watch import Watch
+
+_BELIEFS = 120  # Spelt out for one site alone; several sites share twice as many.
+_SEARCHED_SITES = 12
+_SUMS_TRIED = 600_000  # Over all the sites. Beyond that, sums of nearly equal spend count as one.
+
+
+class Singles:
+    """Each distinct site's plans without a lottery: its columns, and those between them."""
+
+    def __init__(self, pool: Pool, precision: float) -> None:
+        self.pool, self.precision = pool, precision
+        self._frontiers: dict[Ledger, Frontier] = {}
+        self._written: dict[tuple[Ledger, int], Column] = {}
+
+    def search(self, near: Allocation | None, watch: Watch) -> None:
+        """Look between the corners, above all those ``near`` a lottery that is to be replaced."""
+        pool, aims = self.pool, dict[Ledger, Floats]()
+        if near is not None:  # Sites with a lottery come first.
+            for n in sorted(range(len(near)), key=lambda n: -len(near[n])):
+                aims.setdefault(pool.ledgers[pool.ledger_of[n]], figures_of(near[n]))
+        ledgers = list(aims or pool.ledgers)[:_SEARCHED_SITES]
+        for index, ledger in enumerate(ledgers):
+            site = ledger.site
+            # Without a horizon a risk is not a discounted total, which the tree needs.
+            if not watch.running() or (site.risks and site.model.horizon is None):
+                continue
+            known = ledger.columns if site.risks else ledger.corners()
+            if ledger in aims:
+                away = [np.abs((c.figures - aims[ledger]) / site.scale).sum() for c in known]
+                known = [known[number] for number in np.argsort(away)]
+            else:  # If not all fit, those that do are spread along the curve.
+                known = [known[number] for number in np.argsort(np.arange(len(known)) * 0.618 % 1)]
+            _, actions, observations = site.model.shape
+            beliefs = min(_BELIEFS, 2 * _BELIEFS // len(ledgers), 1200 // (actions * observations))
+            beliefs //= 1 if site.model.horizon else 3  # An endless tree is never whole.
+            part = watch.within(watch.remaining / (len(ledgers) - index))
+            self._frontiers[ledger] = Frontier(site, known, max(1, beliefs), part)
+
+    def within(self, budget: float) -> Allocation | None:
+        """The best that fits. A column is simpler, so it stays unless it is clearly beaten."""
+        best = None
+        for frontiers in ({}, self._frontiers)[: 1 + bool(self._frontiers)]:
+            found = self._best(budget, frontiers)
+            if found is None or not fits(self.pool, found, budget):
+                continue
+            if best is None or total(found, VALUE) > total(best, VALUE) + self.precision / 10:
+                best = found
+        return best
+
+    def _best(self, budget: float, frontiers: dict[Ledger, Frontier]) -> Allocation | None:
+        pool, menus, numbers = self.pool, [], []
+        for ledger in pool.ledgers:
+            extra = [frontiers[ledger].figures] if ledger in frontiers else []
+            figures = np.vstack([ledger.figures, *extra])
+            safe = (figures[:, RISKS] <= ledger.site.limits + RISK_ROUNDING).all(axis=1)
+            if not safe.any():
+                return None
+            numbers.append(np.flatnonzero(safe)[undominated(figures[safe, :2], len(figures))])
+            menus.append(figures[numbers[-1], :2])
+        picks = best_choices([menus[n] for n in pool.ledger_of], pool.allowance(budget))
+        if picks is None:
+            return None
+        return tuple(
+            ((1.0, self._column(pool.ledgers[n], int(numbers[n][pick]))),)
+            for n, pick in zip(pool.ledger_of, picks, strict=True)
+        )
+
+    def _column(self, ledger: Ledger, number: int) -> Column:
+        if (choice := number - len(ledger.columns)) < 0:
+            return ledger.columns[number]
+        if (ledger, choice) not in self._written:
+            machine = self._frontiers[ledger].machine(choice)
+            self._written[ledger, choice] = ledger.site.column(machine)
+        return self._written[ledger, choice]
+
+
+def best_choices(menus: Sequence[Floats], allowance: float) -> list[int] | None:
+    """One row (value, spend) from each menu, for the most value within the allowance.
+
+    This is a knapsack. It starts from the corners that the money surely buys, and tries changes
+    one site at a time. At the price of the next corner every change loses something, and together
+    they may lose no more than the unspent money is worth, which leaves few sums to keep.
+
+    >>> best_choices([np.array([[0, 0], [5, 4.0]]), np.array([[0, 0], [3, 2], [4, 3.0]])], 5)
+    [1, 0]
+    """
+    hulls = [rising_hull(menu[:, SPEND], menu[:, VALUE], 0.0, 0.0) for menu in menus]
+    ladder = Ladder.of([menu[hull] for menu, hull in zip(menus, hulls, strict=True)])
+    steps = ladder.climbed(allowance)
+    spare, price = allowance - ladder.totals[steps, SPEND], ladder.price(steps)
+    if spare < 0:
+        return None
+    picks = [int(hull[level]) for hull, level in zip(hulls, ladder.levels(steps), strict=True)]
+    sums, trail = np.zeros((1, 2)), []
+    gain, last, at = 0.0, 0, 0
+    for menu, pick in zip(menus, picks, strict=True):
+        room = (price * spare - gain) * (1 + 1e-9)
+        changes = menu - menu[pick]
+        rows = np.flatnonzero(changes @ (-1, price) <= max(room, 0.0))
+        rows = rows[:: 1 + len(rows) * len(sums) * len(menus) // (4 * _SUMS_TRIED)]
+        rows = np.union1d(rows, [pick])
+        tried = (sums[:, None] + changes[rows]).reshape(-1, 2)
+        alive = np.flatnonzero(tried @ (-1, price) <= max(room, 0.0))
+        if not len(alive) or room <= 0:
+            break
+        gains = np.where(tried[alive, SPEND] <= spare, tried[alive, VALUE], -np.inf)
+        most = max(20, _SUMS_TRIED // len(menus) // len(rows))
+        kept = np.r_[alive[gains.argmax()], alive[undominated(tried[alive], most)]]
+        sums = tried[kept]
+        trail.append((kept // len(rows), rows[kept % len(rows)]))
+        if gains.max() > gain:
+            gain, last = float(gains.max()), len(trail)
+    for site in reversed(range(last)):
+        at, picks[site] = int(trail[site][0][at]), int(trail[site][1][at])
+    return picks

@@ -1,0 +1,115 @@
+"""One budget from start to finish: the best mix, the best single plan, and a small one if asked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from plainpolicy.errors import InfeasibleError
+from plainpolicy.result import Result, Status
+from plainpolicy.solvers.budget.answer import answer, departures
+from plainpolicy.solvers.budget.generation import Generated, generate_columns, least_tolerance
+from plainpolicy.solvers.budget.master import best_mix
+from plainpolicy.solvers.budget.pool import Pool
+from plainpolicy.solvers.budget.single import Singles
+from plainpolicy.solvers.budget.site import SPEND
+from plainpolicy.solvers.budget.small import SmallSearch
+from plainpolicy.solvers.budget.split import Allocation, drawn_from, fits, split_budget
+from plainpolicy.solvers.exact.solve import EXACT_SHARE, UNFINISHED
+from plainpolicy.watch import Watch
+
+_SINGLES_SECONDS = 1.5
+_T = TypeVar("_T")
+
+
+def plan_within(
+    pool: Pool, budget: float, size: int | None, deterministic: bool, precision: float, watch: Watch
+) -> Result:
+    """The best plan found whose expected spend is within ``budget``."""
+    if size is not None and size < len(pool.models):
+        raise InfeasibleError(
+            f"Each of the {len(pool.models)} sites needs a rule, and --size counts them all. "
+            f"Give --size {len(pool.models)} or more.",
+            len(pool.models),
+        )
+    part = main_part(watch) if size is None else watch.within(watch.remaining / 3)
+    found, notices = exactly_if_asked(
+        pool, lambda own: generate_columns(pool, budget, precision, own), part
+    )
+    stopped = not part.running()
+    chosen, price = _allocation(pool, budget, found)
+    single: Allocation | None = chosen
+    if any(len(draw) > 1 for draw in chosen):
+        singles = Singles(pool, precision)
+        singles.search(chosen, watch.within(_SINGLES_SECONDS) if size else watch)
+        single = singles.within(budget)
+    if size is not None:
+        small = SmallSearch(pool, budget, size, precision)
+        small.offer(single)
+        small.offer(None if deterministic else chosen)
+        stopped = not small.run(found.mix.weights, found.upper, not deterministic, watch)
+        if small.best is None:
+            raise small.refusal()
+        chosen, single = small.best, small.single
+    seconds = watch.elapsed
+    if deterministic:
+        if single is None:
+            raise InfeasibleError(
+                "No single plan was found that keeps both the budget and the risk that low, though "
+                "a lottery does. Leave out --deterministic, or raise the limit or the budget."
+            )
+        chosen = single
+    result = answer(pool, budget, chosen, single, found.upper)
+    return replace(
+        result,
+        status=status_of(pool, found.upper - result.value, precision, stopped),
+        seconds=seconds,
+        notices=notices,
+        details={"price": price, **departures(pool, chosen), **result.details},
+    )
+
+
+def main_part(watch: Watch) -> Watch:
+    """The time for generating columns. A little is kept for finding a single plan."""
+    return watch.within(watch.remaining - min(watch.remaining / 10, _SINGLES_SECONDS))
+
+
+def exactly_if_asked(
+    pool: Pool, work: Callable[[Watch], _T], watch: Watch
+) -> tuple[_T, tuple[str, ...]]:
+    """Do the work. If exact subproblems are asked for and fail to finish, search completes it."""
+    if not pool.exact:
+        return work(watch), ()
+    pool.exact_until = watch.within(EXACT_SHARE * watch.remaining)
+    return work(watch), () if pool.exact else (UNFINISHED,)
+
+
+def status_of(pool: Pool, gap: float, precision: float, stopped: bool) -> Status:
+    """What can be said of an answer that is ``gap`` short of its bound."""
+    if gap <= 2 * least_tolerance(pool, precision) + 1e-11 * pool.scale[0]:
+        return "optimal"
+    return "stopped" if stopped else "finished"
+
+
+def _allocation(pool: Pool, budget: float, found: Generated) -> tuple[Allocation, float]:
+    if not pool.risky:
+        return split_budget(pool, budget)
+    chosen, ledgers = drawn_from(pool, found.mix), pool.ledgers
+    for margin in np.logspace(-9, -6, 4):  # Needed only if the solver's tolerance let a limit slip.
+        if fits(pool, chosen, budget):
+            break
+        mix = best_mix(
+            [ledger.figures for ledger in ledgers],
+            [ledger.count for ledger in ledgers],
+            [ledger.site.limits * (1 - margin) for ledger in ledgers],
+            budget - margin * pool.scale[SPEND],
+        )
+        chosen = chosen if mix is None else drawn_from(pool, mix)
+    if not fits(pool, chosen, budget):
+        raise InfeasibleError(
+            "The budget and the risk limit can be met only to within rounding. Raise one a little."
+        )
+    return chosen, float(0.0 - found.mix.weights[0][SPEND])

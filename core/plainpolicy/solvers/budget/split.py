@@ -1,0 +1,108 @@
+"""Sharing out a budget: each next unit goes to the site whose curve is steepest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from plainpolicy.arrays import Floats, Ints
+from plainpolicy.solvers.budget.master import Mix
+from plainpolicy.solvers.budget.pool import Pool
+from plainpolicy.solvers.budget.site import RISK_ROUNDING, RISKS, SPEND, VALUE, Column
+
+Draw: TypeAlias = tuple[tuple[float, Column], ...]
+"""The plans of one site, each with its chance. Nearly always there is just one."""
+
+Allocation: TypeAlias = tuple[Draw, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """The steps from one corner to the next of all the sites, steepest first."""
+
+    site: Ints  # (steps,)
+    slope: Floats  # (steps,)
+    totals: Floats  # (steps + 1, 2): the value and the spend before each step, and after the last
+    sites: int
+
+    @classmethod
+    def of(cls, corners: Sequence[Floats]) -> Ladder:
+        """From each site's corners (K, F), cheapest first."""
+        steps = np.vstack([np.diff(own[:, :2], axis=0) for own in corners])
+        site = np.repeat(np.arange(len(corners)), [len(own) - 1 for own in corners])
+        slope = steps[:, VALUE] / steps[:, SPEND]
+        order = np.argsort(-slope, kind="stable")
+        first = np.sum([own[0, :2] for own in corners], axis=0)
+        totals = np.cumsum(np.vstack([first, steps[order]]), axis=0)
+        return cls(site[order], slope[order], totals, len(corners))
+
+    def climbed(self, allowance: float) -> int:
+        """How many whole steps a budget pays for."""
+        return max(0, int(np.searchsorted(self.totals[:, SPEND], allowance, "right")) - 1)
+
+    def levels(self, steps: int) -> list[int]:
+        """The corner that each site has reached after some steps."""
+        return list(np.bincount(self.site[:steps], minlength=self.sites).tolist())
+
+    def price(self, steps: int) -> float:
+        """What one more unit of money earns after some steps."""
+        return float(self.slope[steps]) if steps < len(self.slope) else 0.0
+
+
+def corners_by_site(pool: Pool) -> tuple[list[list[Column]], Ladder]:
+    """Each site's corners, and the order in which money buys them."""
+    distinct = [ledger.corners() for ledger in pool.ledgers]
+    tables = [np.array([column.figures for column in own]) for own in distinct]
+    return [distinct[n] for n in pool.ledger_of], Ladder.of([tables[n] for n in pool.ledger_of])
+
+
+def split_budget(pool: Pool, budget: float) -> tuple[Allocation, float]:
+    """The best use of a budget, and the worth of one more unit. Only one site draws lots."""
+    corners, ladder = corners_by_site(pool)
+    steps = ladder.climbed(pool.allowance(budget))
+    levels = ladder.levels(steps)
+    draws: list[Draw] = [((1.0, own[level]),) for own, level in zip(corners, levels, strict=True)]
+    # Aim as far below the budget as rounding could lift the lottery above it.
+    spare = 2 * budget - pool.allowance(budget) - float(ladder.totals[steps, SPEND])
+    if steps < len(ladder.site) and spare > 0:
+        site = int(ladder.site[steps])
+        cheap, dear = corners[site][levels[site] : levels[site] + 2]
+        chance = spare / float(dear.figures[SPEND] - cheap.figures[SPEND])
+        draws[site] = ((1 - chance, cheap), (chance, dear))
+    return tuple(draws), ladder.price(steps)
+
+
+def drawn_from(pool: Pool, mix: Mix) -> Allocation:
+    """The master program's mix. Each of a set of identical sites must meet its own risk limits."""
+    draws = [
+        as_draw(chances, ledger.columns)
+        for chances, ledger in zip(mix.chances, pool.ledgers, strict=True)
+    ]
+    return tuple(draws[number] for number in pool.ledger_of)
+
+
+def as_draw(chances: Floats, columns: Sequence[Column]) -> Draw:
+    """The columns that have a chance, cheapest first."""
+    used = sorted(np.flatnonzero(chances > 1e-13).tolist(), key=lambda k: columns[k].figures[SPEND])
+    return tuple((float(chances[k] / chances[used].sum()), columns[k]) for k in used)
+
+
+def figures_of(draw: Draw) -> Floats:
+    """The expected figures of one site."""
+    return np.asarray(sum(chance * column.figures for chance, column in draw))
+
+
+def total(allocation: Allocation, figure: int) -> float:
+    """The value or the spend of all the sites."""
+    return sum(float(figures_of(draw)[figure]) for draw in allocation)
+
+
+def fits(pool: Pool, allocation: Allocation, budget: float) -> bool:
+    """Whether the budget and every limit on a risk hold."""
+    return total(allocation, SPEND) <= pool.allowance(budget) and all(
+        (figures_of(draw)[RISKS] <= pool.ledgers[number].site.limits + RISK_ROUNDING).all()
+        for draw, number in zip(allocation, pool.ledger_of, strict=True)
+    )

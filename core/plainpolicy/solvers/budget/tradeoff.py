@@ -1,0 +1,139 @@
+"""The traced curve as its users hold it: every budget is answered without further search."""
+
+from __future__ import annotations
+
+import copy
+import uuid
+from dataclasses import replace
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.model import Model
+from plainpolicy.result import Result, Status
+from plainpolicy.solvers.budget.answer import answer
+from plainpolicy.solvers.budget.curve import rise, trace_curve
+from plainpolicy.solvers.budget.generation import require_affordable
+from plainpolicy.solvers.budget.pool import Pool
+from plainpolicy.solvers.budget.single import Singles
+from plainpolicy.solvers.budget.site import SPEND, VALUE
+from plainpolicy.solvers.budget.solve import exactly_if_asked, main_part, status_of
+from plainpolicy.solvers.budget.split import corners_by_site, split_budget, total
+from plainpolicy.watch import Watch
+
+Points = tuple[tuple[float, float], ...]
+
+_REPORT_EVERY = 1.5
+_SINGLE_BUDGETS = 40
+
+
+class BudgetCurve:
+    """What each budget buys.
+
+    Attributes:
+        models: the sites, as they were given.
+        points: the corners, as (spend, value) in rising order. A lottery between two neighbours
+            gives any point on the line that joins them.
+        bounds: (budget, proven limit on the value), to be joined by lines in the same way.
+        gap: the greatest distance between the two.
+        status, seconds, notices: as in a result.
+    """
+
+    def __init__(
+        self, pool: Pool, precision: float, watch: Watch, stopped: bool, notices: tuple[str, ...]
+    ) -> None:
+        self._pool, self._precision, self._stopped = _snapshot(pool), precision, stopped
+        self._singles, self._ceiling = Singles(self._pool, precision), pool.ceiling()
+        self._corners, self._ladder = corners_by_site(self._pool)
+        self.models: tuple[Model, ...] = pool.models
+        self.fingerprint = uuid.uuid4().hex  # What the explorer's cache knows it by.
+        slope, totals = self._ladder.slope, self._ladder.totals
+        # Identical sites take the same step in turn, which makes no corner.
+        bends = np.r_[True, slope[1:] != slope[:-1], True][: len(totals)]
+        self.points: Points = tuple((spend, value) for value, spend in totals[bends].tolist())
+        spends, values = np.array(self.points).T
+        budgets = np.unique(np.r_[spends, self._ceiling.bends().clip(spends[0])])
+        earned = np.interp(budgets, spends, values)
+        limits = np.maximum(earned, [self._ceiling.bound(budget) for budget in budgets])
+        self.bounds: Points = tuple(zip(budgets.tolist(), limits.tolist(), strict=True))
+        self.gap = float((limits - earned).max())
+        self.status: Status = status_of(pool, self.gap, precision, stopped)
+        self.seconds, self.notices = watch.elapsed, notices
+
+    @classmethod
+    def traced(cls, pool: Pool, precision: float, share: float, watch: Watch) -> BudgetCurve:
+        """Trace the curve. The watch's ``best`` is now and then the curve so far."""
+        part, reported = main_part(watch), watch.elapsed
+
+        def report() -> None:
+            nonlocal reported
+            if watch.elapsed > reported + _REPORT_EVERY:
+                watch.report("Tracing the curve", best=cls(pool, precision, watch, True, ()))
+                reported = watch.elapsed
+
+        _, notices = exactly_if_asked(
+            pool, lambda own: trace_curve(pool, precision, share, own, report), part
+        )
+        curve = cls(pool, max(precision, share * rise(pool)), watch, not part.running(), notices)
+        curve._singles.search(None, watch)
+        curve.seconds = watch.elapsed
+        return curve
+
+    @property
+    def cheapest(self) -> float:
+        """The least budget that a known plan keeps to."""
+        return self.points[0][0]
+
+    @property
+    def enough(self) -> float:
+        """The budget beyond which more money adds no more than the precision."""
+        top = self.points[-1][1] - self._precision
+        return next(spend for spend, value in self.points if value >= top)
+
+    def at(self, budget: float, *, deterministic: bool = False, effort: float = 1.0) -> Result:
+        """The plan for one budget. Less ``effort`` simulates its spend in fewer runs."""
+        pool = self._pool
+        require_affordable(pool, budget, self._precision)
+        chosen, price = split_budget(pool, budget)
+        single = self._singles.within(budget) if any(len(draw) > 1 for draw in chosen) else chosen
+        assert single is not None
+        upper = self._ceiling.bound(budget)
+        result = answer(pool, budget, single if deterministic else chosen, single, upper, effort)
+        return replace(
+            result,
+            status=status_of(pool, upper - result.value, self._precision, self._stopped),
+            seconds=self.seconds,
+            method="exact" if pool.exact_asked else "columns",
+            notices=self.notices,
+            details={"price": price, **result.details},
+        )
+
+    def single_points(self) -> Points:
+        """(spend, value) of plans without a lottery: the corners, and some that lie between."""
+        points = list(self.points)
+        for budget in np.linspace(self.cheapest, self.enough, _SINGLE_BUDGETS).tolist():
+            if (single := self._singles.within(budget)) is not None:
+                points.append((total(single, SPEND), total(single, VALUE)))
+        rising: list[tuple[float, float]] = []
+        for spend, value in sorted(points, key=lambda point: (point[0], -point[1])):
+            if not rising or value > rising[-1][1] + 1e-11 * self._pool.scale[VALUE]:
+                rising.append((spend, value))
+        return tuple(rising)
+
+    def shares(self) -> tuple[Floats, Floats]:
+        """Rising budgets (K,), and what each site spends of them (K, sites); linear in between."""
+        ladder = self._ladder
+        added = np.zeros((len(ladder.totals), ladder.sites))
+        added[0] = [own[0].figures[SPEND] for own in self._corners]
+        added[np.arange(1, len(added)), ladder.site] = np.diff(ladder.totals[:, SPEND])
+        return ladder.totals[:, SPEND], np.cumsum(added, axis=0)
+
+
+def _snapshot(pool: Pool) -> Pool:
+    """The pool as it stands, without the searches, which are large."""
+    frozen = copy.copy(pool)
+    frozen.ledgers, frozen.exact_until = [copy.copy(ledger) for ledger in pool.ledgers], None
+    for ledger in frozen.ledgers:
+        ledger.columns, ledger.figures = list(ledger.columns), ledger.figures.copy()
+        ledger.proofs, ledger.search = dict(ledger.proofs), None
+    return frozen

@@ -1,0 +1,106 @@
+"""Budget: what money buys, and the plan at the chosen point."""
+
+import streamlit as st
+
+from pages.parts import money, navigation, plan, solving, text
+from pages.parts.cache import cached
+from pages.parts.costs import pick_costs
+from pages.parts.frame import begin, single_model
+from pages.parts.grid import show_budget_solvers, show_grid_budget
+from pages.parts.jobs import compute
+from pages.parts.session import remember_plan
+from pages.parts.widgets import remembered, tabs
+from plainpolicy.api.budget import METHODS, ON_A_GRID, hard_curve
+from plainpolicy.model import Model
+from plainpolicy.plots.budget import Points
+from plainpolicy.policy import words
+from plainpolicy.policy.budget_words import budget_terms
+from plainpolicy.policy.plans import Graph
+from plainpolicy.result import Result
+
+NAME = "budget plan"
+GRAPH, SOLVERS = "The plan as a graph", "Solvers side by side"
+
+
+def pick_hard_curve(amount: float) -> Points:
+    """The second curve, if it is asked for."""
+    if not remembered(st.toggle, "Compare with a budget that no run may exceed", "hard", False):
+        return ()
+    points = compute("Tracing the hard budget", hard_curve, model, seconds=seconds) or ()
+    if within := [value for most, value in points if most <= amount + 1e-9 * abs(amount)]:
+        outcome = "leaves" if model.is_cost else "earns"
+        best = words.amount(model, within[-1])
+        text.say(f"If no run may exceed this budget, the best plan found {outcome} {best}.")
+    elif points:
+        text.say(f"To keep every run within it takes {money.money(model, points[0][0])} or more.")
+    return points
+
+
+def show_curve(result: Result | None) -> None:
+    place = st.container()
+    hard = pick_hard_curve(amount)
+    assert curve is not None
+    with place:
+        money.show_curve(curve, choices, None if result is None else (amount, result.value), hard)
+
+
+def show_detail(result: Result, graph: Graph) -> None:
+    tab, picture = tabs("tab", [GRAPH, plan.RULES, plan.OUTCOMES, money.SPREAD, SOLVERS]), None
+    if tab == GRAPH:
+        picture = plan.show_graph(benefit, money.pick_branch(benefit, graph), NAME)
+    elif tab == plan.RULES:
+        plan.show_rules(benefit, money.pick_branch(benefit, graph), NAME)
+    elif tab == plan.OUTCOMES:
+        plan.show_outcomes(benefit, graph, NAME)
+    elif tab == money.SPREAD:
+        money.show_spread(model, result)
+    else:
+        show_budget_solvers(model, amount)
+    plan.show_downloads(result, picture, NAME)
+
+
+space = begin("budget")
+model = single_model()
+with st.sidebar.expander("Solver"):
+    method, seconds = solving.pick_method(METHODS), solving.pick_seconds(money.SECONDS)
+answer, options = st.container(), st.container()
+with options:
+    limits = None if method in ON_A_GRID else money.pick_limits([model])
+    costed = pick_costs([model])
+    if space.kind == "sites":
+        navigation.link("sites", "Share one budget among all the sites")
+if costed is None:
+    st.stop()
+(model,) = costed
+benefit = cached(Model.before_costs, model)
+
+with answer:
+    with st.container():
+        curve = money.trace(costed, "columns" if limits is None else method, seconds)
+    if curve is None:
+        st.stop()
+    choices = money.choices_on(curve)
+    amount = money.pick_budget(model, choices)
+    if limits is None:
+        show_curve(None)
+        text.note(budget_terms(model))
+        show_grid_budget(model, amount, method)
+        st.stop()
+    with st.container():
+        result = money.plan_at(curve, amount, limits, method, seconds)
+        if result is not None:
+            money.show_headline(curve, amount, result)
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        show_curve(result)
+    if result is None or not isinstance(result.policy, Graph):
+        st.stop()
+    remember_plan("Budget", benefit, result)
+    with right:
+        st.subheader("The plan", anchor=False)
+        money.show_words(benefit, result.policy)
+        money.show_single(benefit, result)
+        money.show_proof(model, result)
+    gross = " Value is the benefit alone: the spend is not taken off it." * bool(model.charged)
+    text.note(budget_terms(model) + gross)
+show_detail(result, result.policy)

@@ -1,0 +1,181 @@
+"""A finite graph that never falls below a floor, with an expected value as high as can be found.
+
+The idea: Chatterjee et al. show that the best plan depends only on the belief and on what is still
+owed (Corollary 1). So search over such pairs between a lower and an upper bound, as HSVI does over
+beliefs. Each plan made on the way knows its worst payoff beside its expected one, and is used only
+where that pays what is owed. The evaluator then proves the floor again from the graph alone.
+
+Its weakness: upper bounds are not shared between similar beliefs, so on noisy models the plan is
+good long before that can be proved; and a plan that uses up every bit of slack can be large. To
+decide one step at a time in a run that is under way, use G-POMCP.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from plainpolicy.policy.chain import ChainTooLargeError
+from plainpolicy.result import Result, Status
+from plainpolicy.solvers.guarantee.game import Game
+from plainpolicy.solvers.guarantee.plans import CHAIN_ENTRIES, Proved, plan_at, safest_plan
+from plainpolicy.solvers.guarantee.search import FloorSearch
+from plainpolicy.solvers.search import Search
+from plainpolicy.watch import Watch
+
+_EVEN_FLOORS = 13
+_MOST_FLOORS = 40
+_FULL = "The search stopped at its memory limit of about 0.9 GB."
+
+
+@dataclass(frozen=True)
+class Found:
+    """A plan that keeps ``floor``; none that does so earns more than ``upper``."""
+
+    floor: float
+    plan: Proved
+    upper: float
+
+
+class GraphPlanner:
+    """Plans under floors for one game. ``free`` is the best plan found with no promise."""
+
+    def __init__(self, game: Game, precision: float, watch: Watch, seed: int = 0) -> None:
+        self.game, self.watch = game, watch
+        self.search = FloorSearch(game, precision, seed)
+        self.precision = self.search.precision
+        self.safest = self.free = safest_plan(game)
+        self.highest = max(game.highest, self._proved_by_a_first_plan())
+        part = watch.within(watch.remaining / 4, quiet=True)
+        watch.report("Finding the best plan with no promise")
+        self._unbound = Search(game.model, precision, part, seed=seed)
+        self._improve_free(part)
+
+    def best(self, floor: float) -> Found | None:
+        """The best plan found that keeps ``floor``; None if none was."""
+        game, watch = self.game, self.watch
+        if floor > self.highest + game.rounding:
+            if floor > game.ceiling[0, : len(game.openings)].min() + game.rounding:
+                return None
+        elif floor > self.highest:
+            floor = self.highest
+        if self.free.keeps(floor) and not self._unbound.closed:
+            self._improve_free(watch.within(watch.remaining / 2, quiet=True))
+        self._improve([floor], watch)
+        return self._found(floor, CHAIN_ENTRIES)
+
+    def curve(self) -> tuple[Found, ...]:
+        """Plans for rising floors, from the free plan's own worst case to the highest."""
+        low, high, watch = min(self.free.worst, self.highest), self.highest, self.watch
+        floors = sorted(set(np.linspace(low, high, _EVEN_FLOORS).tolist()))
+        self._improve(floors, watch.within(0.8 * watch.remaining))
+        entries = CHAIN_ENTRIES // 6
+        found = [one for floor in floors if (one := self._found(floor, entries))]
+        while watch.running() and len(floors) < _MOST_FLOORS:
+            if (floor := _next_floor(found, floors, self.precision)) is None:
+                break
+            floors.append(floor)
+            self._improve([floor], watch.within(watch.remaining / 4))
+            found += [one] if (one := self._found(floor, entries)) else []
+            found.sort(key=lambda one: one.floor)
+        plans = [self.free, *(one.plan for one in found)]
+        self.free = self._best_of(plans, -math.inf) or self.free
+        curve, upper = [], math.inf
+        for one in found:  # A plan serves every lower floor, and a bound every higher one.
+            upper = min(upper, one.upper)
+            curve.append(Found(one.floor, self._best_of(plans, one.floor) or one.plan, upper))
+        return tuple(curve)
+
+    def result(self, found: Found) -> Result:
+        """The figures that do not depend on what the game is played for."""
+        plan, model = found.plan, self.game.model
+        upper = max(found.upper, plan.value)
+        status: Status = "optimal" if upper - plan.value <= 1.1 * self.precision else "stopped"
+        return Result(
+            policy=plan.graph,
+            value=plan.value,
+            lower_bound=plan.value,
+            upper_bound=upper,
+            status=status,
+            seconds=self.watch.elapsed,
+            method="graph",
+            spend=plan.chain.spend(model.cost_names[0]) if model.cost_names else None,
+            notices=(_FULL,) if self.search.full else (),
+        )
+
+    def _proved_by_a_first_plan(self) -> float:
+        """Where the game is cautious, a simple plan's true worst case may be higher."""
+        return self.search.sure if self.game.cautious else -math.inf
+
+    def _improve_free(self, watch: Watch) -> None:
+        self._unbound.improve(watch)
+        try:
+            plan = Proved(self.game, self._unbound.chain(CHAIN_ENTRIES))
+        except ChainTooLargeError:
+            return
+        self.free = self._best_of([self.free, plan], -math.inf) or plan
+        if self.game.cautious and not plan.worst <= self.highest + self.game.rounding:
+            self.highest = plan.worst
+
+    def _bounds(self, floor: float) -> tuple[float, float]:
+        lower, upper = self.search.bounds(floor)
+        if self.free.keeps(floor):
+            lower = max(lower, self.free.value)
+        return lower, min(upper, self._unbound.upper)
+
+    def _improve(self, floors: list[float], watch: Watch) -> None:
+        """Give each floor whose bounds are still apart a turn, round and round."""
+        while floors and watch.running() and not self.search.full:
+            waiting = []
+            for floor in floors:
+                lower, upper = self._bounds(floor)
+                if upper > -math.inf and upper - lower > self.precision / 2 and watch.running():
+                    self.search.improve(floor)
+                    waiting.append(floor)
+            if len(waiting) == 1 and lower > -math.inf:
+                watch.report("Keeping the promise", lower_bound=lower, upper_bound=upper)
+            else:
+                watch.report("Trying a range of promises")
+            floors = waiting
+
+    def _found(self, floor: float, entries: int) -> Found | None:
+        plans = [self.safest, self.free]
+        best = self._best_of(plans, floor)
+        if best is None or self.search.bounds(floor)[0] > best.value - self.precision:
+            plans += [plan] if (plan := plan_at(self.search, floor, entries)) else []
+            best = self._best_of(plans, floor)
+        if best is None:
+            return None
+        if best.value > self.free.value:
+            self.free = best
+        return Found(floor, best, self._bounds(floor)[1])
+
+    def _best_of(self, plans: list[Proved], floor: float) -> Proved | None:
+        """The plan that earns most; of equals the safest, and then the smallest."""
+        kept = [plan for plan in plans if plan.keeps(floor)]
+        top = max((plan.value for plan in kept), default=0.0)
+        kept = [plan for plan in kept if plan.value >= top - 1e-11 * abs(top)]
+        safest = max((plan.worst for plan in kept), default=0.0)
+        kept = [plan for plan in kept if plan.keeps(safest)]
+        return min(kept, key=lambda plan: len(plan.chain.machine.action), default=None)
+
+
+def _next_floor(found: list[Found], tried: list[float], precision: float) -> float | None:
+    """A floor just above some plan's worst case, where the curve may hide its largest step."""
+    options = []
+    for low, high in pairwise(found):
+        room, drop = high.floor - low.plan.worst, low.plan.value - high.plan.value
+        if room > 0 and drop > precision:
+            floor = low.plan.worst + room * (1e-3 if high.plan.worst > high.floor else 0.5)
+            if floor not in tried and room > 1e-3 * (found[-1].floor - found[0].floor):
+                options.append((room * drop, floor))
+    return max(options)[1] if options else None
+
+
+def distinct(curve: tuple[Found, ...]) -> list[Found]:
+    """Each plan of a curve once, with the least bound that holds at its own worst case."""
+    last = {id(one.plan): one for one in curve}
+    return sorted(last.values(), key=lambda one: one.plan.worst)

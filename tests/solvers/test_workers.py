@@ -3,6 +3,7 @@
 import logging
 import socket
 import sys
+import threading
 import time
 
 import psutil
@@ -84,6 +85,21 @@ def test_a_sweep_is_the_same_on_a_cluster_that_loses_a_worker():
         there = sweep("sumatran-tiger", vary, scheduler=cluster.scheduler_address, watch=watch)
     assert lost
     assert comparable(there) == here
+
+
+def test_a_cluster_without_our_code(cluster):
+    class Foreign:
+        """Loads here, but not on the cluster's threads, as if its module were missing there."""
+
+        def __reduce__(self):
+            return load, ()
+
+    def load():
+        if threading.current_thread() is not threading.main_thread():
+            raise ModuleNotFoundError("plainpolicy")
+
+    with pytest.raises(InputError, match="same version"):
+        map_work(Foreign(), [1], Watch(), cluster.scheduler_address)
 
 
 def test_a_missing_extra(monkeypatch):

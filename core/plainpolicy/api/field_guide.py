@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -16,6 +16,8 @@ from plainpolicy.errors import InputError, suggest
 from plainpolicy.formats.files import naming, read_bytes
 from plainpolicy.formats.history import History, entries_from, read_history
 from plainpolicy.formats.names import Names
+from plainpolicy.formats.plan_json import as_object, parse
+from plainpolicy.formats.result_json import plan_in
 from plainpolicy.formats.text import decode
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
@@ -31,6 +33,8 @@ Subject: TypeAlias = ModelSource | TeamModel | Sequence[ModelSource]
 """One model, a team's, or one for each site."""
 
 HistorySource: TypeAlias = Iterable[Sequence[str | None]] | PathLike
+
+_LIMITS = ("budget", "floor", "overspend_chance", "highest_floor")
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +147,10 @@ def field_guide(
     policy = load_plan(plan, first_model(whole))
     who, own = part_of(whole, policy, part)
     if rejoin is None:
-        rejoin = not keeps_limits(plan if isinstance(plan, Result) else policy)
+        if isinstance(plan, str | os.PathLike):
+            rejoin = not file_keeps_limits(read_bytes(plan))
+        else:
+            rejoin = not keeps_limits(plan)
     if isinstance(history, str | os.PathLike):
         entries = loads_history(read_bytes(history), os.fspath(history), who).entries
     else:
@@ -200,12 +207,23 @@ def loads_history(data: bytes | str, name: str, who: Model | Member) -> History:
         return read_history(decode(data), who)
 
 
-def keeps_limits(plan: Plan | Result) -> bool:
-    """Whether a plan is known to have been made for a budget or a floor."""
-    if not isinstance(plan, Result):
-        return isinstance(plan, Sites)
-    limits = plan.overspend_chance, plan.highest_floor, *map(plan.details.get, ("budget", "floor"))
-    return isinstance(plan.policy, Sites) or any(limit is not None for limit in limits)
+def keeps_limits(plan: Plan | Result | Mapping[str, Any]) -> bool:
+    """Whether a plan, a result or its JSON value is known to be for a budget or a floor."""
+    if isinstance(plan, Result):
+        facts = {**plan.details, **vars(plan)}
+    elif isinstance(plan, Mapping):
+        facts = {**plan, "policy": plan_in(plan)}
+    else:
+        facts = {"policy": plan}
+    return isinstance(facts["policy"], Sites) or any(facts.get(n) is not None for n in _LIMITS)
+
+
+def file_keeps_limits(data: bytes) -> bool:
+    """The same for the content of a plan's file. One that is not JSON says nothing of limits."""
+    try:
+        return keeps_limits(as_object(parse(decode(data)), "plan"))
+    except InputError:
+        return False
 
 
 def first_model(whole: Model | TeamModel | Sequence[Model]) -> Model:

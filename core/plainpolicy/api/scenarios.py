@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from plainpolicy.policy.evaluate import evaluate_plan
 from plainpolicy.policy.plans import Graph, Plan
 from plainpolicy.result import Result
 from plainpolicy.solvers.advice import small_graph
+from plainpolicy.solvers.workers import map_work
 from plainpolicy.watch import Watch
 
 SIZE = 3
@@ -231,3 +233,14 @@ def solve_scenario(
     if earned is None:
         return Scenario(dict(changes), result, result.value if today is None else None)
     return Scenario(dict(changes), result, earned.value, earned.value_error)
+
+
+def solve_scenarios(
+    basis: Basis, solving: Solving, today: Plan, wanted: Sequence[Mapping[str, float]], watch: Watch
+) -> list[Scenario]:
+    """Several scenarios, on this machine's cores."""
+
+    def report(count: int) -> None:
+        watch.report(f"{count} of {len(wanted)}", done=count / len(wanted))
+
+    return map_work(partial(solve_scenario, basis, solving, today), wanted, watch, None, report)

@@ -209,19 +209,6 @@ def sweep(
     return result
 
 
-def around(dial: Dial, share: float) -> tuple[float, float]:
-    """The range from ``share`` below a figure to as much above it, within its limits.
-
-    A chance moves by that share of its distance from 0 or 1, whichever is nearer.
-    """
-    chance = dial.low == 0 and 0.999 <= dial.high <= 1
-    reach = share * (min(dial.value, 1 - dial.value) if chance else abs(dial.value))
-    reach = reach or (share / 10 if chance else dial.step or share)
-    if dial.whole:
-        reach = max(1, round(reach))
-    return max(dial.low, dial.value - reach), min(dial.high, dial.value + reach)
-
-
 def _unless_stopped(
     basis: Basis, solving: Solving, today: Plan, changes: dict[str, float], watch: Watch
 ) -> Scenario | None:

@@ -54,8 +54,10 @@ def differences(model: Model, first: Graph, second: Graph) -> list[str]:
     labels, parted = model.labels, parting(model, first, second)
     if parted is True:
         return []
-    told = _counts(model, first, second) or _actions(labels, first, second)
-    if parted and not told[1:]:
+    if told := _counts(model, first, second):
+        return told
+    told = _actions(labels, first, second)
+    if parted:
         told.append(_parting_words(labels, parted))
     return told or ["The rules are linked in another way."]
 

@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from plainpolicy.model import Model
 from plainpolicy.policy.plans import Graph, Node, Target, chances
+
+
+def editable(model: Model, graph: Graph, longest: int) -> bool:
+    """Whether a graph has the model's names, no lotteries or gaps, and counts up to ``longest``."""
+    return isinstance(graph.start, int) and all(
+        node.action in model.actions
+        and node.repeat <= longest
+        and all(seen in model.observations for seen in node.next)
+        and all(isinstance(to, int) for to in (node.otherwise, *node.next.values()))
+        for node in graph.nodes
+    )
 
 
 def with_node(graph: Graph, index: int, node: Node) -> Graph:

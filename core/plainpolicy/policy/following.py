@@ -238,3 +238,12 @@ def updated(
         f"{opening} it can happen only if {words.listed(needed)}, and the start and the record so "
         f"far had ruled that out. {check} The chances start afresh from this observation alone."
     )
+
+
+def headline(model: Model, belief: Floats) -> tuple[str, float]:
+    """One clause and its chance, to stand for a belief: the goal, or else the likeliest state."""
+    good = np.isin(model.states, model.labels.good_states)
+    if good.any():
+        return model.labels.goal or "the goal is met", min(1.0, float(belief[good].sum()))
+    state = int(belief.argmax())
+    return words.situation(model.labels, model.states[state]), float(belief[state])

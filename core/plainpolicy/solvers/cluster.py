@@ -64,6 +64,7 @@ def map_on_cluster(
                 stop.set()
             # Sent once, and as a task: scattered data would be lost with its worker.
             shared = client.submit(_keep, _Parcel(function), key=signal)
+            _wait_for(client, [shared], watch, stop, lambda _: on_done(0), _unreadable())
             futures = client.map(
                 _run,
                 [shared] * len(items),
@@ -96,13 +97,25 @@ def _connect(address: str) -> Client:
         raise InputError(f"No Dask scheduler answers at {address}.", remedy, _PLACE) from None
 
 
+def _unreadable() -> InputError:
+    remedy = "Install the same version of plainpolicy for the scheduler and every worker."
+    return InputError("The cluster cannot load the work.", remedy, _PLACE)
+
+
 def _wait_for(
-    client: Client, futures: list[Any], watch: Watch, stop: Event, on_done: Callable[[int], None]
+    client: Client,
+    futures: list[Any],
+    watch: Watch,
+    stop: Event,
+    on_done: Callable[[int], None],
+    failure: InputError | None = None,
 ) -> None:
     staffed, told = time.monotonic(), False
     while pending := [future for future in futures if future.status != "finished"]:
         for future in pending:
             if future.status in ("error", "cancelled"):
+                if failure is not None and future.status == "error":
+                    raise failure
                 future.result()
         if client.status != "running":
             raise ConnectionError

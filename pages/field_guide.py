@@ -1,0 +1,105 @@
+"""Field guide: from what was done and seen to the belief, the rule and the next action."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import guidance, navigation, solving, text
+from pages.parts.cache import cached, content_key
+from pages.parts.frame import begin
+from pages.parts.jobs import compute
+from pages.parts.own_rules import LABEL as OWN_RULES
+from pages.parts.record import Record, show_entering, show_keeping
+from pages.parts.scenarios import SCENARIO_PLAN
+from pages.parts.widgets import attachment, remembered, tabs
+from pages.parts.workspace import Workspace
+from plainpolicy.api import field_guide as api
+from plainpolicy.api.models import loads_plan
+from plainpolicy.model import Model
+from plainpolicy.policy.plans import Graph, Plan
+
+SMALL, UPLOADED = "A plan of three rules", "Uploaded plan"
+TRIALS = (SCENARIO_PLAN, OWN_RULES)  # Followed only when asked for.
+RECORD, PLACE, PLAY = "This year", "The plan", "Play a future"
+REJOIN_EXPLAINED = (
+    "When the plan was not followed, take it up at the rule that earns most from there. Switched "
+    "off, the rules carry on as if it had been followed, which suits a budget or a promised floor."
+)
+
+
+def pick_plan(space: Workspace) -> tuple[Any, Plan, bool] | None:
+    """A model, a plan for it, and whether that plan keeps to a limit."""
+    title = api.first_model(space.loaded).labels.title
+    alike = [n for n, (m, _) in space.plans.items() if api.first_model(m).labels.title == title]
+    labels = [*reversed(space.plans), *[SMALL] * (space.kind == "model"), UPLOADED]
+    default = next((n for n in labels if n in (*alike, SMALL) and n not in TRIALS), UPLOADED)
+    with choosing:
+        label = remembered(st.selectbox, "Plan to follow", "plan", default, options=labels)
+    other = label in space.plans and content_key(space.plans[label].model) != content_key(
+        space.loaded
+    )
+    own = ", on the model that it was made for, which differs from the sidebar’s" * other
+    text.note(f"Following “{label}”{own}. Choose another plan in the sidebar.")
+    if label in space.plans:
+        model, result = space.plans[label]
+        return model, result.policy, api.keeps_limits(result)
+    if label == SMALL:
+        curve = compute("Finding a plan", solving.first_plan, space.loaded)
+        return None if curve is None else (space.loaded, curve.at(solving.FIRST_SIZE).policy, False)
+    with choosing:
+        upload = attachment("A plan: JSON, or a SARSOP .policy", "plan")
+    if upload is None:
+        text.say("Upload a plan in the sidebar, or make one on another page.")
+        navigation.link({"model": "simplify", "sites": "sites", "team": "teams"}[space.kind])
+        return None
+    plan = cached(loads_plan, upload.data, upload.name, api.first_model(space.loaded))
+    return space.loaded, plan, api.file_keeps_limits(upload.data)
+
+
+def show(whole: Any, plan: Plan, limited: bool) -> None:
+    part, options = 0, dict[str, Any]()
+    with choosing:
+        if names := api.part_names(whole, plan):
+            parts = {"options": range(len(names)), "format_func": names.__getitem__}
+            part = remembered(st.selectbox, "Site or member", "part", 0, **parts)
+        who, own = api.part_of(whole, plan, part)
+        if isinstance(who, Model) and len(views := api.opening_views(who)) > 1:
+            label = "In plain view at the start"
+            options["view"] = remembered(st.selectbox, label, "view", views[0], options=views)
+        if isinstance(who, Model) and isinstance(own, Graph):
+            label, name = "Rejoin at the best rule", "rejoin-limited" if limited else "rejoin"
+            options["rejoin"] = remembered(
+                st.toggle, label, name, not limited, help=REJOIN_EXPLAINED
+            )
+    record = Record(who, part)
+    tab = tabs("tab", [RECORD, PLACE, PLAY])
+    history = record.entries()
+    with st.container():
+        guide = compute("Following", api.field_guide, whole, plan, history, part=part, **options)
+    if guide is None:
+        return
+    if tab == PLAY:
+        guidance.show_play(guide)
+        return
+    with st.container():
+        guidance.show_now(guide)
+        guidance.show_lots(guide)
+        guidance.show_surprises(guide)
+    if tab == PLACE:
+        guidance.show_place(guide)
+        return
+    show_entering(record, guide)
+    with st.container():
+        if limited and not all(position.followed for position in guide.positions):
+            text.note(
+                "The plan was not always followed, so its budget or floor may no longer hold."
+            )
+        guidance.show_history(guide)
+    show_keeping(record, history)
+
+
+space = begin("field-guide")
+choosing = st.sidebar.container()
+with text.problems_shown():
+    if chosen := pick_plan(space):
+        show(*chosen)

@@ -1,4 +1,4 @@
-"""Model: what is being assumed, in words, as a diagram, and as tables."""
+"""Model: what is being assumed, in words, as diagrams, and as tables to edit or download."""
 
 from functools import partial
 
@@ -8,18 +8,27 @@ from pages.parts import text
 from pages.parts.cache import cached
 from pages.parts.frame import begin, single_model
 from pages.parts.jobs import compute
-from pages.parts.opening import show_story
+from pages.parts.model_editor import show_editor
+from pages.parts.opening import _take, offer_horizon, scroll_to_answer, show_story
 from pages.parts.pictures import chart, drawing
 from pages.parts.plan import download, pick_step
-from pages.parts.widgets import remembered, tabs
+from pages.parts.short_form import show_form
+from pages.parts.widgets import remembered, tabs, take_upload
+from pages.parts.workspace import Workspace
 from plainpolicy.api.models import dumps
-from plainpolicy.formats.models import EXTENSIONS
 from plainpolicy.model import Model
 from plainpolicy.plots import tables
 from plainpolicy.policy.words import capital, counted, listed, number, percent
 
 WORDS, MOVES, SIGHTS, REWARDS = "In words", "What changes", "What is seen", "Rewards and costs"
-STORY, SAVE = "Story and source", "Download"
+EDIT, FORM, STORY, SAVE = "Edit", "Short form", "Story and source", "Files"
+FILES = {
+    ".xlsx": "Excel workbook (.xlsx)",
+    ".csv": "One long table (.csv)",
+    ".pomdpx": "POMDPX, for SARSOP (.pomdpx)",
+    ".pomdp": "Cassandra’s format, for most solvers (.pomdp)",
+    ".json": "JSON, with nothing left out (.json)",
+}
 FEW = 4
 
 
@@ -104,14 +113,22 @@ def show_rewards(model: Model, step: int) -> None:
         )
 
 
-def show_download(model: Model) -> None:
-    extension = remembered(st.selectbox, "Format", "format", EXTENSIONS[0], options=EXTENSIONS)
+def show_files(space: Workspace, model: Model) -> None:
+    text.say(
+        "To use your own numbers, download this model as a workbook, change it, and upload it. "
+        "Each sheet says what goes in it."
+    )
+    choices = {"options": list(FILES), "format_func": FILES.get, "width": 420}
+    extension = remembered(st.selectbox, "Format", "format", ".xlsx", **choices)
     if written := compute("Writing the model", dumps, model, extension):
         text.notices(written[1])
         download("Download the model", partial(bytes, written[0]), f"model{extension}")
+    label = "Upload a model: .xlsx, .xls, .ods, .csv, .pomdpx, .pomdp or .json"
+    take_upload(label, "model-file", partial(_take, space))
 
 
 space = begin("model")
+offer_horizon(space)
 model = single_model()
 text.answer(in_a_sentence(model))
 text.figures(
@@ -123,12 +140,17 @@ text.figures(
 text.notices(model.notices)
 
 BY_STEP = {MOVES: show_moves, SIGHTS: show_sights, REWARDS: show_rewards}
-tab = tabs("tab", [WORDS, *BY_STEP, *([STORY] if space.case else []), SAVE])
+tab = tabs("tab", [WORDS, *BY_STEP, EDIT, FORM, *([STORY] if space.case else []), SAVE])
 if tab in BY_STEP:
     BY_STEP[tab](model, pick_step(model, len(model.stages), "step"))
 elif tab == WORDS:
     show_words(model)
+elif tab == EDIT:
+    show_editor(space)
+elif tab == FORM:
+    show_form(space)
 elif tab == STORY and space.case:
     show_story(space.case)
 else:
-    show_download(model)
+    show_files(space, model)
+scroll_to_answer()

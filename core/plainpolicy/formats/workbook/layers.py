@@ -205,7 +205,7 @@ class Layers:
                     for n, at in named
                 ]
                 self.faults.add(
-                    f"The chances for {' and '.join(told)} sum to {total:.6g}.",
+                    f"The chances sum to {total:.6g} for {' and '.join(told)}.",
                     "Make them sum to 1, or type 'rest' for one of them.",
                     self.table.place("value", entry.lines),
                 )

@@ -142,7 +142,7 @@ def tables_in_csv(text: str, faults: Faults, notices: list[str]) -> dict[str, Ta
             "line 1",
         )
     whole = Table(KINDS[0], lines=list(read_csv(text, delimiter)), style="line")
-    return _marked(_long(whole, faults, notices), delimiter)
+    return marked(_long(whole, faults, notices), delimiter)
 
 
 def tables_in_sheets(
@@ -162,7 +162,7 @@ def tables_in_sheets(
                 _take_header(table, kind.columns, faults, notices)
     for name in others if not tables else ():
         if any(_is_header(cells, LONG_COLUMNS) for _, cells in sheets[name][:_HEADER_WITHIN]):
-            return _marked(_long(Table(KINDS[0], lines=sheets[name], sheet=name), faults, notices))
+            return marked(_long(Table(KINDS[0], lines=sheets[name], sheet=name), faults, notices))
     for kind in KINDS:
         slips = [name for name in others if _close(name, [folded(kind.name)])]
         if kind.name not in tables and (kind.needed or slips):
@@ -172,10 +172,11 @@ def tables_in_sheets(
     if others:
         notices.append(f"These sheets were not read: {', '.join(map(quoted, others[:10]))}.")
     tables.setdefault("Costs", Table(KIND["Costs"], sheet="Costs"))
-    return _marked(tables)
+    return marked(tables)
 
 
-def _marked(tables: dict[str, Table], delimiter: str = "") -> dict[str, Table]:
+def marked(tables: dict[str, Table], delimiter: str = "") -> dict[str, Table]:
+    """The tables, each told which mark the file uses for decimals."""
     words = (
         table.raw(line, key)
         for table in tables.values()

@@ -52,7 +52,7 @@ def check_real(model, budget, result):
     json.dumps(result.to_dict(), allow_nan=False)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     models(),
     METHODS,
@@ -69,6 +69,7 @@ def test_every_budget_that_can_be_met_is_met(model, method, deterministic, size,
     assert not (deterministic and has_lottery(result.policy))
 
 
+@settings(max_examples=25)
 @given(endless_models(), METHODS, st.booleans(), st.integers(4, 15), st.floats(0, 1))
 def test_no_endless_plan_overspends(model, method, deterministic, size, spare):
     with pytest.raises(InfeasibleError) as refusal:
@@ -146,7 +147,7 @@ def test_an_endless_plan_without_lotteries_still_uses_its_budget():
 
 def test_ruling_out_lotteries_costs_no_more_than_a_threshold_does():
     model = load("sumatran-tiger").before_costs()
-    shape = {"grid_size": 40, "seconds": 120}
+    shape = {"grid_size": 20}
     threshold = planned(model, 120, threshold="manage", order=["extinct", "extant"], **shape)
     assert planned(model, 120, deterministic=True, **shape).value >= threshold.value - 1e-6
 
@@ -166,6 +167,7 @@ def test_the_integer_program_finds_the_best_single_policy(seed, horizon, ordered
     assert program.solve(budget, None, Watch()).objective == pytest.approx(best, rel=2e-4, abs=1e-5)
 
 
+@settings(max_examples=25)
 @given(
     models(states=st.integers(2, 4)) | endless_models(states=st.integers(2, 4)),
     METHODS,

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from plainpolicy.api.models import load
 from plainpolicy.errors import InputError
+from plainpolicy.model import Model
 from plainpolicy.policy.evaluate import evaluate_plan, graph_chain, outlook, share_within, traffic
 from plainpolicy.policy.plans import Graph, Node, Vectors, VectorSet
 from plainpolicy.policy.runs import sample_runs
@@ -123,3 +124,13 @@ def test_single_runs_average_to_the_exact_figures(horizon):
     runs = sample_runs(chain, 40_000)
     for drawn, exact in ((runs.payoff, chain.value()), (runs.spend, chain.spend("cost"))):
         assert drawn.mean() == pytest.approx(exact, abs=4 * drawn.std() / 200)
+
+
+@pytest.mark.parametrize("extinction", [0.05, 1e-5])
+def test_with_a_discount_near_1_the_error_covers_the_steps_left_out(extinction):
+    moves, sights = [[[1 - extinction, extinction], [0, 1]]], [[[1], [1]]]
+    model = Model.from_arrays(moves, sights, [[2, 1]], discount=0.99999, start=[1, 0])
+    truth = evaluate_plan(model, Graph([Node("0", {}, 0)])).value
+    found = evaluate_plan(model, Vectors([VectorSet(["0"], [[0, 0]])]))
+    assert abs(found.value - truth) <= found.value_error + 1e-4
+    assert extinction < 0.01 or found.value_error < 1e-4

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from plainpolicy.api.models import load
 from plainpolicy.api.solve import solve
 from plainpolicy.errors import InputError
 from plainpolicy.model import Model
@@ -41,8 +42,6 @@ def test_the_bounds_close_on_the_reference_value(corpus, name):
 
 @pytest.mark.parametrize("name", OPEN)
 def test_unfinished_bounds_agree_with_the_reference_bounds(corpus, name):
-    from plainpolicy.api.models import load
-
     search = Search(load(corpus / name), 1e-3, Watch())
     search.improve(Watch(), work=1e8)
     assert search.lower <= OPEN[name][1] and OPEN[name][0] <= search.upper
@@ -141,3 +140,10 @@ def test_a_watch_hears_progress_and_can_stop_the_search():
 def test_no_discount_and_no_horizon_is_refused_with_the_remedy():
     with pytest.raises(InputError, match="--horizon 10"):
         solve("classic-tiger", discount=1)
+
+
+def test_a_long_horizon_closes():
+    model = load("classic-tiger", horizon=300, discount=1)
+    search = Search(model, 1e-3, Watch())
+    search.improve(Watch(), work=2e9)
+    assert search.closed and search.chain().value() == pytest.approx(search.upper, abs=2e-3)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from plainpolicy.api.common import PathLike, Start, begin, check_method, finish
 from plainpolicy.api.models import ModelSource, load
 from plainpolicy.defaults import PRECISION, SECONDS
+from plainpolicy.errors import InputError
 from plainpolicy.result import Result
 from plainpolicy.solvers.search import Search
 from plainpolicy.solvers.search.answer import answer
@@ -14,6 +15,8 @@ from plainpolicy.watch import Watch
 
 METHODS = {
     "search": "Suits any model: keeps improving the plan, and proves how close to the best it is.",
+    "exact": "Suits a handful of states: the best plan at every belief, not only from the start.",
+    "grid": "Suits up to about ten states: plans on a grid of beliefs, with a bound on each side.",
 }
 
 
@@ -21,6 +24,7 @@ def solve(
     model: ModelSource,
     *,
     method: str = "search",
+    grid_size: int | None = None,
     horizon: int | None = None,
     discount: float | None = None,
     start: Start = None,
@@ -38,8 +42,20 @@ def solve(
     (1405.287, 'optimal')
     """
     check_method(method, METHODS)
+    if grid_size is not None and method != "grid":
+        raise InputError("Only the grid has a size.", "Add --method grid.", "--grid-size")
     problem = load(model, horizon=horizon, discount=discount, start=start, stages=stages)
     watch = begin(seconds, precision, seed, watch)
-    search = Search(problem, precision, watch, seed=seed)
-    search.improve(watch)
-    return finish(answer(search, watch.elapsed, seed), problem.notices, out)
+    if method == "exact":
+        from plainpolicy.solvers.exact import solve_exactly
+
+        result = solve_exactly(problem, precision, watch, seed)
+    elif method == "grid":
+        from plainpolicy.solvers.grid import solve_on_grid
+
+        result = solve_on_grid(problem, grid_size, precision, watch, seed)
+    else:
+        search = Search(problem, precision, watch, seed=seed)
+        search.improve(watch)
+        result = answer(search, watch.elapsed, seed)
+    return finish(result, problem.notices, out)

@@ -26,8 +26,8 @@ def growing_threats(
 ) -> Model:
     """One team protects one population a year. Each that survives a year earns 1.
 
-    The yearly chance of dying out starts at ``extinction`` everywhere. It grows by ``growth`` a
-    year in the last population, and in proportion less in those before it.
+    The yearly chance of dying out starts at ``extinction`` in the first population and at half that
+    in the last, where it also grows fastest, by ``growth`` a year.
     """
     places = _PLACES[:populations]
     groups = [
@@ -44,7 +44,8 @@ def growing_threats(
     )
     stages = []
     for year in range(_YEARS):
-        threat = extinction + growth * year * np.arange(1, populations + 1) / populations
+        threat = extinction * np.linspace(1, 0.5, populations)
+        threat += growth * year * np.linspace(0.25, 1, populations)
         survives = 1 - np.minimum(threat, 1) * np.where(guarded, 1 - protection, 1)
         stages.append(Stage.from_arrays([*map(_joint, survives)], [*map(_joint, seen)], reward))
     alive = [f"tigers live in the {listed(group, 'and')}" for group in groups[:-1]]
@@ -79,11 +80,13 @@ CASE = Case(
     make=growing_threats,
     parameters=(
         Parameter("populations", "Number of populations", 3, 2, 4, 1),
-        Parameter("extinction", "Chance of dying out in the first year", 0.06, 0.0, 0.5, 0.01),
         Parameter(
-            "growth", "Yearly rise in that chance, where it is fastest", 0.03, 0.0, 0.1, 0.005
+            "extinction", "Chance of dying out at first, where it is highest", 0.15, 0.0, 0.5, 0.01
         ),
-        Parameter.chance("protection", "Share of the threat that protection removes", 0.85),
+        Parameter(
+            "growth", "Yearly rise in that chance, where it is fastest", 0.025, 0.0, 0.1, 0.005
+        ),
+        Parameter.chance("protection", "Share of the threat that protection removes", 0.8),
         Parameter.chance("detection", "Chance of a sighting where the team is not", 0.3),
         Parameter.chance("patrol_detection", "Chance of a sighting where the team is", 0.8),
     ),

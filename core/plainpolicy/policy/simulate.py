@@ -39,7 +39,10 @@ _WORK = (
     1.5e9  # About a second of kernel time, counted in operations so that a seed fixes the answer.
 )
 _WIDEST = 4096
-_MOST_STEPS = 2_000_000
+_MOST_STEPS = 20_000
+"""With a discount above 0.9992, the steps beyond these are taken to be like the last half of them.
+Any drift that is still to be seen there is carried forward and added to the error."""
+
 _GAVE_UP, _NO_VECTOR = -1, -2
 
 
@@ -72,6 +75,7 @@ class _Ledger(NamedTuple):
     states: Floats
     actions: Floats
     amounts: Floats
+    rewards: Floats  # (steps,)
 
 
 def simulate(
@@ -110,10 +114,25 @@ class _Follower:
         steps = math.log(negligible) / math.log(max(self.model.discount, negligible))
         return min(_MOST_STEPS, math.ceil(steps))
 
+    def _tail(self, steps: int) -> float:
+        """The weight of all the steps after these."""
+        discount = self.model.discount
+        return 0.0 if self.record or self.model.horizon else discount**steps / (1 - discount)
+
+    def _drift(self, rewards: Floats) -> float:
+        """What the steps left out may add, if the reward (repeats, steps) was still moving."""
+        steps = self._steps(1e-7)
+        if steps < _MOST_STEPS:
+            return self._tail(steps) * float(np.abs(self.tables.reward).max())
+        quarters = rewards.reshape(len(rewards), 4, -1).mean(axis=2)
+        change = quarters[:, 3] - quarters[:, 2]
+        clear = max(0.0, abs(change.mean()) - 3 * change.std() / math.sqrt(len(change)))
+        return float(clear * self._tail(steps) * (1 + 4 / steps / (1 - self.model.discount)))
+
     def _ledger(self) -> _Ledger:
         size, actions, _ = self.model.shape
         columns, steps = self.payoffs.shape[-1], self.record
-        shapes = columns, (steps + 1, size), (steps, actions), (steps, columns)
+        shapes = columns, (steps + 1, size), (steps, actions), (steps, columns), self._steps(1e-12)
         return _Ledger(*map(np.zeros, shapes))
 
     def run(self, width: int, rng: np.random.Generator | None, most_work: float) -> int:
@@ -139,17 +158,29 @@ class _Follower:
         shrink = 1.0 if rng is None or self.record or self.model.horizon else self.model.discount
         steps = self._steps(1e-12 if rng is None else 1e-7)
         luck = np.full(steps, -1.0) if rng is None else rng.random(steps)
+        factors = self.model.discount ** np.arange(steps)
+        factors[steps // 2 :] += self._tail(steps) / (steps - steps // 2)
         self.ledger = self._ledger()
         work = _follow(
             (self.tables, self.stack, scratch_for(self.model), crowd, self.ledger),
-            *(self.payoffs, len(self.openings), float(width), shrink, luck, float(most_work)),
+            *(
+                self.payoffs,
+                len(self.openings),
+                float(width),
+                shrink,
+                luck,
+                factors,
+                float(most_work),
+            ),
         )
         if work == _NO_VECTOR:
             raise InputError("The plan reaches a view that has no vector.", "Give each view one.")
         return work
 
     def summary(self, ledgers: list[_Ledger]) -> Simulation:
-        totals, states, actions, amounts = (np.mean(p, axis=0) for p in zip(*ledgers, strict=True))
+        totals, states, actions, amounts, _ = (
+            np.mean(p, axis=0) for p in zip(*ledgers, strict=True)
+        )
         error = 0.0
         if len(ledgers) > 1:
             values, *_, control = np.array([ledger.totals for ledger in ledgers]).T
@@ -159,10 +190,8 @@ class _Follower:
                 values = values - slope * control
             totals[0] = values.mean()
             error = float(values.std(ddof=2)) / math.sqrt(len(values))
-            if self.model.horizon is None:  # All that the steps left out could have added.
-                discount = self.model.discount
-                tail = discount ** self._steps(1e-7) / (1 - discount)
-                error += tail * float(np.abs(self.tables.reward).max())
+            if self.model.horizon is None and not self.record:
+                error += self._drift(np.array([ledger.rewards for ledger in ledgers]))
         return Simulation(totals[:-1], error, states, actions, amounts[:, :-1])
 
 
@@ -198,14 +227,15 @@ def _follow(
     width: float,
     shrink: float,
     luck: Floats,
+    factors: Floats,
     most_work: float,
 ) -> int:
     t, stack, _, crowd, ledger = parts
-    work, factor, fewest = 0, 1.0, min(width, 4.0)
+    work, fewest = 0, min(width, 4.0)
     for step in range(len(luck)):
         now, branches = step % 2, 0
         for member in range(members):
-            found = _act(parts, payoffs, step, member, factor)
+            found = _act(parts, payoffs, step, member, factors[step])
             if found < 0:
                 return _NO_VECTOR
             branches += found
@@ -219,10 +249,12 @@ def _follow(
         if branches > width:
             _thin(crowd.branch[:members], 1 / width, luck[step])
         members = _branch(parts, step, members)
-        factor, width = factor * t.discount, max(width * shrink, fewest)
+        width = max(width * shrink, fewest)
     for state in range(ledger.states.shape[1]):  # The last row holds the chances after the end.
         if len(luck) == t.horizon:
-            ledger.totals[0] += factor * t.discount * ledger.states[-1, state] * t.terminal[state]
+            ledger.totals[0] += (
+                factors[-1] * t.discount * ledger.states[-1, state] * t.terminal[state]
+            )
     return work
 
 
@@ -245,6 +277,8 @@ def _act(parts: _Parts, payoffs: Floats, step: int, member: int, factor: float) 
                 weight * mass[i] * payoffs[min(step, len(payoffs) - 1), action, states[i], column]
             )
         ledger.totals[column] += factor * amount
+        if column == 0:
+            ledger.rewards[step] += amount
         if step < recorded:
             ledger.amounts[step, column] += amount
     if step < recorded:

@@ -126,10 +126,13 @@ def graph_summary(graph: Graph, labels: Labels) -> str:
     told = graph_rules(graph, labels)
     if graph.size <= _TOLD_WHOLE and graph.start == 0 and sum(map(len, told)) < 420:
         return " ".join(f"Rule {index}: {rule}" for index, rule in enumerate(told, 1))
-    others = dict.fromkeys(
-        command(labels, n.action) for n in graph.nodes if n.action != first.action
-    )
-    later = listed(others) if len(others) <= 4 else f"take one of {len(others)} other actions"
+    others = list(dict.fromkeys(n.action for n in graph.nodes if n.action != first.action))
+    if len(others) > 4:
+        later = f"take one of {len(others)} other actions"
+    elif all(labels.actions.get(action) for action in others):
+        later = listed(labels.actions[action] for action in others)
+    else:
+        later = f"switch to action {listed(a if a.isdigit() else f'“{a}”' for a in others)}"
     return (
         f"First, {command(labels, first.action)}. Then what is seen leads through "
         f"{counted(graph.size, 'rule')}, which say when to {later}."
@@ -167,7 +170,8 @@ def _rule(graph: Graph, labels: Labels, index: int) -> str:
         if node.otherwise in (None, index):
             return f"{doing}." if node.otherwise is None else f"{doing} from now on."
         assert node.otherwise is not None
-        return f"{doing} for {span}, then {_go(graph, labels, node.otherwise)}."
+        lasting = f" for {span}" if node.repeat > 1 else ""
+        return f"{doing}{lasting}, then {_go(graph, labels, node.otherwise)}."
     by_target: dict[Target, list[str]] = defaultdict(list)
     for seen, target in node.next.items():
         by_target[target].append(seen)
@@ -176,11 +180,14 @@ def _rule(graph: Graph, labels: Labels, index: int) -> str:
     for target, group in by_target.items():
         then = again if target == index else _go(graph, labels, target)
         parts.append(f"After {sighting(labels, group)}, {then}.")
+    rest = [seen for seen in labels.observations if seen not in node.next]
+    named = len(rest) == 1 and all(seen in labels.observations for seen in node.next)
+    otherwise = f"After {sighting(labels, rest)}," if named else "Otherwise"
     if node.otherwise == index:
-        parts.append("Otherwise stay on this rule.")
+        parts.append(f"{otherwise} stay on this rule.")
     elif node.otherwise is not None:
         missed = sighting(labels, list(node.next)) if len(node.next) <= 2 else "any of these"
-        when = f"After {span} in a row without {missed}," if node.repeat > 1 else "Otherwise"
+        when = f"After {span} in a row without {missed}," if node.repeat > 1 else otherwise
         parts.append(f"{when} {_go(graph, labels, node.otherwise)}.")
     return " ".join(parts)
 

@@ -10,6 +10,9 @@ from plainpolicy.cli import options
 def solve(
     model: options.Model,
     method: Annotated[str, Option(metavar="NAME", help="search, exact or grid.")] = "search",
+    grid_size: Annotated[
+        int | None, Option(metavar="K", help="The number of beliefs, for --method grid.")
+    ] = None,
     horizon: options.Horizon = None,
     discount: options.Discount = None,
     start: options.Start = None,
@@ -30,6 +33,7 @@ def solve(
         result = solve(
             problem,
             method=method,
+            grid_size=grid_size,
             seconds=seconds,
             precision=precision,
             seed=seed,

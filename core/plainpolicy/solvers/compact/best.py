@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import evaluate_plan
 from plainpolicy.policy.plans import Graph
 from plainpolicy.result import Result
 from plainpolicy.solvers.compact.by_earnings import SubsetSearch
+from plainpolicy.solvers.compact.curve import exactly
 from plainpolicy.solvers.compact.gaps import Family, real_gap
 from plainpolicy.solvers.compact.graph_search import GraphSearch
 from plainpolicy.solvers.compact.papers import followed
@@ -44,7 +44,7 @@ class SmallPlans:
 
     def offer(self, graph: Graph) -> None:
         """Take a graph from elsewhere as a candidate and a starting point."""
-        self._given.append(self._exactly(graph))
+        self._given.append(exactly(self.model, graph))
 
     def search(self, watch: Watch, with_vectors: bool, report: Callable[[], None]) -> None:
         """Search until nothing has improved for long, or the watch ends."""
@@ -106,12 +106,8 @@ class SmallPlans:
     def _graph(self, size: int) -> Result:
         key = size, self._graphs.best[size].value
         if key not in self._evaluated:
-            self._evaluated[key] = self._exactly(self._graphs.graph(size))
+            self._evaluated[key] = exactly(self.model, self._graphs.graph(size))
         return self._evaluated[key]
-
-    def _exactly(self, graph: Graph) -> Result:
-        earned = evaluate_plan(self.model, graph)
-        return Result(policy=graph, value=earned.value, spend=earned.spend)
 
     def _settled(self) -> float:
         """The fewest nodes known to earn the best value."""

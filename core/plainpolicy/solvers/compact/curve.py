@@ -58,6 +58,13 @@ class SizeCurve:
         return next((r.policy.size for r in self.results if self.share(r.value) >= share), None)
 
 
-def baseline_of(model: Model) -> float:
-    """What the best plan that never changes its action earns."""
-    return max(evaluate_plan(model, Graph((Node(a, {}, 0),))).value for a in model.actions)
+def exactly(model: Model, graph: Graph) -> Result:
+    """A graph with what it earns and spends."""
+    earned = evaluate_plan(model, graph)
+    return Result(policy=graph, value=earned.value, spend=earned.spend)
+
+
+def plainest_plan(model: Model) -> Result:
+    """The best plan that never changes its action."""
+    plans = (exactly(model, Graph((Node(action, {}, 0),))) for action in model.actions)
+    return max(plans, key=lambda result: result.value)

@@ -36,6 +36,7 @@ _COUNTS = 60
 """How many steps all the counts of a graph may add up to, unless the full plan has more."""
 
 _CLIMB = 200_000_000  # The work of one climb, after which the clock is looked at.
+_BENCH_BYTES = 50_000_000  # For one size. In a large model, counts are kept short to fit.
 _CHANGES_TRIED = 6
 _HEAT = 0.02
 _AFRESH_EVERY = 60
@@ -221,9 +222,11 @@ class GraphSearch:
         if nodes not in self._benches:
             if len(self._benches) > 12:
                 self._benches.clear()
-            model, states = self.model, nodes + self._counts
+            model, layers = self.model, self.model.horizon or len(self.model.stages)
+            fit = _BENCH_BYTES // (8 * (3 * layers + 9) * len(model.states))
+            states = max(nodes, min(nodes + self._counts, fit))
             size, actions, observations = model.shape
-            layers, views = model.horizon or len(model.stages), max(1, len(model.views))
+            views = max(1, len(model.views))
             values, visits, saved = np.zeros((3, layers + 1, states * size))
             values[-1] = saved[-1] = np.tile(model.terminal, states)
             bench = Bench(

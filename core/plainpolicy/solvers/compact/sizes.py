@@ -11,11 +11,13 @@ from plainpolicy.policy.plans import Graph, Vectors
 from plainpolicy.policy.words import counted
 from plainpolicy.result import Result, Status
 from plainpolicy.solvers.compact.best import MOST_STATES_FOR_VECTORS, SmallPlans
-from plainpolicy.solvers.compact.curve import SizeCurve, baseline_of
+from plainpolicy.solvers.compact.curve import SizeCurve, plainest_plan
 from plainpolicy.solvers.compact.papers import SELECTING, by_paper
 from plainpolicy.solvers.search import Search
 from plainpolicy.solvers.search.answer import answer
 from plainpolicy.watch import Watch
+
+_TOO_FEW = "too few"
 
 _FULL_SHARE = 0.15
 """The share of the time that goes to the full plan."""
@@ -62,14 +64,14 @@ def trace_sizes(
 ) -> SizeCurve:
     """The plans for ``sizes``, which are either one size or all those from 1."""
     assert full.vectors is not None
-    baseline, effort = baseline_of(model), max(0.1, 1 / len(sizes))
+    plainest, effort = plainest_plan(model), max(0.1, 1 / len(sizes))
 
     def curve(results: Sequence[Result], seconds: float | None = None) -> SizeCurve:
         pairs = zip(results, sizes, strict=False)
         framed = (
             _framed(r, size, full, method, precision, seconds or r.seconds) for r, size in pairs
         )
-        return SizeCurve(tuple(framed), full, baseline)
+        return SizeCurve(tuple(framed), full, plainest.value)
 
     def report(results: Sequence[Result]) -> None:
         watch.report("Looking for better small plans", best=curve(results, watch.elapsed))
@@ -85,7 +87,11 @@ def trace_sizes(
         return curve([replace(result, status=status) for result in results], seconds)
     for size in sizes:
         part = watch.within(watch.remaining / (len(sizes) - len(results)))
-        before = watch.elapsed
+        before, views = watch.elapsed, len(set(full.vectors.steps[0].views))
+        if method in SELECTING and size < views <= sizes[-1]:
+            note = f"Each of the {views} views needs a vector, so this is the best single action."
+            results.append(replace(plainest, method=_TOO_FEW, notices=(note,)))
+            continue
         result = by_paper(model, full.vectors, size, method, precision, part, seed, effort)
         results.append(replace(result, seconds=before + result.seconds))
         report(results)
@@ -109,7 +115,9 @@ def _framed(
     )
     notices: tuple[str, ...] = ()
     if used < size and (optimal or is_full):
-        notices = (f"This is the full plan: it needs only {counted(used, 'rule')}, not {size:,}.",)
+        which = "the full plan" if optimal or full.status == "optimal" else "the full plan so far"
+        notices = (f"This is {which}: it needs only {counted(used, 'rule')}, not {size:,}.",)
+    notices = result.notices if result.method == _TOO_FEW else notices
     return replace(
         result,
         lower_bound=lower,

@@ -44,7 +44,8 @@ class Schedule:
 
     def time_to_rebase(self, work: int) -> bool:
         """Rebasing makes every belief look at every point again, so it is done ever more rarely."""
-        due = work - self._began > _REBASE_GROWTH * self._rebased
-        if due:
-            self._rebased = work - self._began
-        return due
+        return work - self._began > _REBASE_GROWTH * self._rebased
+
+    def rebased(self, work: int) -> None:
+        """Count the wait for the next rebasing from here."""
+        self._rebased = work - self._began

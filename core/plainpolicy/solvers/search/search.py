@@ -63,7 +63,7 @@ class Search:
             entries["place"], entries["mass"] = np.flatnonzero(mass), mass[mass > 0]
             store.roots["chance"][index] = chance
             trials.plant(store, index, entries)
-        self._store, self._schedule = store, Schedule(0)
+        self._store, self._schedule, self._swept_after = store, Schedule(0), -1
         self.lower, self.upper = trials.root_bounds(store)
 
     @property
@@ -104,13 +104,8 @@ class Search:
         )
         nodes["lower"], nodes["upper"], nodes["best"], nodes["points_seen"] = -np.inf, np.inf, -1, 0
         visits["point"], visits["ready"] = -1, 0
-        # Backing them up, last layer first, is the way home of one long trial.
-        layers = nodes["cell"][visits["node"]] // (len(store.r.first) - 1)
-        path = np.argsort(layers, kind="stable").astype(np.int32)
-        store = _stocked(store._replace(t=tables, base=base, path=path), blind)
-        store.tally["depth"], store.tally["returning"] = len(path), 1
-        store.tally["kind"] = trials.CLOSE
-        self._store = enlarged(store)
+        self._store = _stocked(store._replace(t=tables, base=base), blind)
+        self._begin_sweep()
         self.lower, self.upper = trials.root_bounds(self._store)
         self.history, self._schedule = [], Schedule(self.work)
 
@@ -138,10 +133,28 @@ class Search:
         steps = self.model.horizon or 1 / (1 - self.model.discount)
         store.tally["least_gain"] = self._tolerance() / steps / 20
         trials.run(store, kind, int(work), self._tolerance(), REACH[kind])
-        if self._schedule.time_to_rebase(self.work):
+        if store.tally["trials"][0] == self._swept_after:  # The last sweep is still under way.
+            self._schedule.rebased(self.work)
+        elif self._schedule.time_to_rebase(self.work):
+            self._schedule.rebased(self.work)
             rebase(store)
+            if self.model.horizon:
+                self._begin_sweep()
         self.lower, upper = trials.root_bounds(store)
         self.upper = max(self.lower, upper)  # Rounding alone can cross them.
+
+    def _begin_sweep(self) -> None:
+        """Back up every visited belief, last layer first, as the way home of one long trial."""
+        store = self._store
+        visited = store.visits["node"][: store.tally["visits"][0]]
+        layers = store.nodes["cell"][visited] // self.regions
+        path = np.r_[np.argsort(layers, kind="stable"), 0, 0].astype(np.int32)
+        store.tally["depth"], store.tally["returning"] = len(visited), 1
+        store.tally["kind"] = trials.CLOSE
+        self._store, self._swept_after = (
+            enlarged(store._replace(path=path)),
+            store.tally["trials"][0],
+        )
 
     def _record(self, watch: Watch) -> None:
         self.history.append(Progress(watch.elapsed, "", self.lower, self.upper))

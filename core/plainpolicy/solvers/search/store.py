@@ -64,6 +64,7 @@ TALLY = _record(
     luck="u8",
     stamp="i8",
     margin="f8",
+    least_margin="f8",
     corner_gap="f8",
     least_gain="f8",
 )

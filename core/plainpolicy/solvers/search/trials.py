@@ -62,7 +62,7 @@ def run(s: Store, kind: int, work: int, precision: float, reach: float) -> None:
                 return
             used.kind, used.returning = kind, 0
             used.margin = max(0.5 * precision, reach * (upper - lower))
-            used.trials += 1
+            used.trials, used.least_margin = used.trials + 1, 0.5 * precision
             root = _pick(s, s.roots)
             s.path[0], used.depth = s.nodes[s.roots[root].node].visit, 1
             if kind == CORNER:
@@ -131,6 +131,9 @@ def _descend(s: Store) -> None:
         if child.upper == np.inf and used.kind != POLISH:
             lower_upper(s, child, belief)
     used.margin /= max(s.t.discount, 1e-9)
+    if s.t.horizon != ENDLESS:  # Gaps shrink towards the end, which must not be taken for progress.
+        left = s.t.horizon - where(s, node.cell)[0]
+        used.margin = max(used.margin * (left - 1) / left, min(used.margin, used.least_margin))
     edge = edges[_pick(s, edges)]
     child, belief = s.nodes[edge.node], after(s, action, edge.seen)
     if child.upper == np.inf:

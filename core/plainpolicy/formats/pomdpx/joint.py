@@ -32,7 +32,9 @@ def multiply(
     size = variables.count("before")
     height = 1 if role == "before" else variables.count("action") * size
     given: Role = "after" if role == "reading" else "before"
-    rows, columns, chances = np.arange(height), np.zeros(height, np.int64), np.ones(height)
+    rows = np.arange(height)
+    _require_room(factors, role, {"action": rows // size, given: rows})
+    columns, chances = np.zeros(height, np.int64), np.ones(height)
     for factor in _in_order(factors, role):
         joint: dict[Role, Ints] = {"action": rows // size, given: rows, role: columns}
         keys = _keys(factor.parents, joint, len(rows))
@@ -58,6 +60,24 @@ def add_up(factors: Sequence[Factor], joint: Mapping[Role, Ints], count: int) ->
             at = np.minimum(np.searchsorted(factor.keys, keys), len(factor.keys) - 1)
             total += np.where(factor.keys[at] == keys, factor.values[at], 0)
     return total
+
+
+def _require_room(factors: Sequence[Factor], role: Role, joint: Mapping[Role, Ints]) -> None:
+    """Count the product's entries without forming it; at least so many, if factors are linked."""
+    counts = np.ones(len(joint["action"]), np.int64)
+    for factor in factors:
+        width = math.prod(variable.size for variable in factor.own)
+        rows, lengths = np.unique(factor.keys // width, return_counts=True)
+        if not len(rows) or lengths.max() == 1:
+            continue
+        if any(parent.role == role for parent in factor.parents):
+            counts *= lengths.min()
+        else:
+            keys = _keys(factor.parents, joint, len(counts))
+            at = np.minimum(np.searchsorted(rows, keys), len(rows) - 1)
+            counts *= np.where(rows[at] == keys, lengths[at], 1)
+        total = int(counts.sum())
+        limits.require_within(total, limits.MAX_ENTRIES, "numbers in one table", factor.place)
 
 
 def _in_order(factors: Sequence[Factor], role: Role) -> list[Factor]:

@@ -137,6 +137,10 @@ def _observations(
             counts = [len(names[kind]) for kind in ("states", "actions", "observations", "views")]
             if counts == [size, variables.count("action"), count, views]:
                 return sensed, readings, names
+    widest = sum(
+        max(map(len, v.values)) + len(v.word) for v in shown + variables.by_role["reading"]
+    )
+    limits.require_within(len(pairs) * widest, limits.MAX_BYTES, "letters of names")
     detection = csr_array((sensed.data, columns, sensed.indptr), (sensed.shape[0], len(pairs)))
     sights = [divmod(pair, count) for pair in pairs.tolist()]
     return detection, pairs % count, naming.names_of(variables, sights)

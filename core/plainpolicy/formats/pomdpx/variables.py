@@ -78,7 +78,9 @@ class Variables:
             if not block.all(tag):
                 faults.add(f"There is no <{tag}>.", "Declare at least one.", block.place)
         faults.check()
-        for group in self.by_role.values():
+        for role, group in self.by_role.items():
+            letters = self.count(role) * sum(len(v.word) + max(map(len, v.values)) for v in group)
+            limits.require_within(letters, limits.MAX_BYTES, "letters of names", block.place)
             group.sort(key=lambda variable: not variable.in_view)
             for later, earlier in itertools.pairwise(reversed(group)):
                 earlier.stride = later.stride * later.size

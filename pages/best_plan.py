@@ -4,12 +4,13 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import navigation, plan, solving, text
+from pages.parts import grid, navigation, plan, solving, text
 from pages.parts.beliefs import show_vectors
 from pages.parts.cache import cached
 from pages.parts.frame import begin, single_model
 from pages.parts.jobs import compute
 from pages.parts.pictures import chart
+from pages.parts.plan_files import offer_plan_downloads, open_plan
 from pages.parts.session import remember_plan
 from pages.parts.widgets import tabs
 from plainpolicy.api.solve import METHODS, solve
@@ -23,7 +24,7 @@ from plainpolicy.result import Result
 from plainpolicy.watch import Progress
 
 NAME = "best plan"
-VECTORS, BOUNDS, GRAPH = "Alpha vectors", "Bounds closing", "As a graph"
+VECTORS, BOUNDS, GRAPH, GRID = "Alpha vectors", "Bounds closing", "As a graph", "The grid"
 
 
 def show_so_far(progress: Progress) -> None:
@@ -61,27 +62,38 @@ with st.sidebar.expander("Solver", expanded=True):
         "precision": solving.pick_precision(),
     }
 
-result = compute(
+with st.sidebar.expander("A plan of your own"):
+    own = open_plan(model)
+
+if method == "grid":
+    limits["grid_size"] = grid.grid_size(model)
+result = own or compute(
     "Finding the best plan", solve, model, method=method, preview=show_so_far, **limits
 )
 if result is None:
     st.stop()
-remember_plan("Best plan", model, result)
+remember_plan("Your plan" if own else "Best plan", model, result)
 
+if own:
+    text.note("This is the plan that you opened. Remove it in the sidebar to see the best plan.")
 picture = plan.show_answer(model, result, NAME)
-more = " More time may close that gap." if result.status == "stopped" else ""
-text.say(solving.distance_from_best(model, result) + more)
+if not own:
+    more = " More time may close that gap." if result.status == "stopped" else ""
+    text.say(solving.distance_from_best(model, result) + more)
 text.note(plan.totals_explained(model))
 navigation.link("simplify")
 
 policy = result.policy
 vectors = result.vectors or (policy if isinstance(policy, Vectors) else None)
-offered = [plan.OUTCOMES, plan.RULES, *[VECTORS] * bool(vectors), BOUNDS]
+offered = [*[GRID] * (result.method == "grid"), plan.OUTCOMES, plan.RULES]
+offered += [*[VECTORS] * bool(vectors), *[BOUNDS] * (not own)]
 tab = tabs("tab", [*offered, *[GRAPH] * isinstance(policy, Vectors)])
 if tab == plan.OUTCOMES:
     plan.show_outcomes(model, policy, NAME)
 elif tab == plan.RULES:
     plan.show_rules(model, policy, NAME)
+elif tab == GRID:
+    grid.show_grid_solution(model)
 elif tab == BOUNDS:
     show_bounds(model, result)
 elif tab == VECTORS and vectors:
@@ -89,3 +101,4 @@ elif tab == VECTORS and vectors:
 elif isinstance(policy, Vectors):
     show_as_graph(model, policy)
 plan.show_downloads(result, picture, NAME)
+offer_plan_downloads(model, result, NAME)

@@ -10,10 +10,10 @@ from pages.parts.cache import cached
 from pages.parts.frame import begin, single_model
 from pages.parts.jobs import compute, is_working
 from pages.parts.pictures import chart
+from pages.parts.plan_files import offer_plan_downloads, open_plan
 from pages.parts.session import remember_plan
-from pages.parts.widgets import attachment, remembered, tabs
+from pages.parts.widgets import remembered, tabs
 from pages.parts.workspace import Workspace
-from plainpolicy.api.models import loads_plan
 from plainpolicy.api.simplify import METHODS, MILESTONES, SHARE_EXPLAINED, SizeCurve, simplify_curve
 from plainpolicy.model import Model
 from plainpolicy.plots import values
@@ -33,10 +33,9 @@ GAP_EXPLAINED = (
 
 
 def pick_full_plan(space: Workspace, model: Model) -> Any:
-    """The vectors to choose from: a file's, those on Best plan, or None for a fresh search."""
-    if upload := attachment("Vectors to choose from (SARSOP .policy or JSON)", "vectors"):
-        with text.problems_shown("The file is not used."):
-            return cached(loads_plan, upload.data, upload.name, model)
+    """The plan to simplify: a file's, the one on Best plan, or None for a fresh search."""
+    if own := open_plan(model):
+        return own.policy
     best = space.plans.get("Best plan")
     usable = best is not None and best.model.fingerprint == model.fingerprint
     wanted = remembered(st.toggle, "Start from Best plan", "from-best", False, disabled=not usable)
@@ -157,3 +156,4 @@ elif tab == KEPT:
 else:
     show_compared(curve)
 plan.show_downloads(result, picture, NAME)
+offer_plan_downloads(model, result, NAME)

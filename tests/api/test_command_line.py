@@ -40,6 +40,8 @@ def test_a_converted_model_inspects_and_solves_alike(capsys, tmp_path):
         ("solve classic-tiger --horizon 0", "horizon"),
         ("simplify classic-tiger --size 0", "--size"),
         ("simplify classic-tiger", "--size"),
+        ("solve classic-tiger --out no/such/folder.json", "folder does not exist"),
+        ("solve classic-tiger --grid-size 5", "--method grid"),
         ("evaluate classic-tiger missing.json", "missing.json"),
     ],
 )
@@ -56,3 +58,28 @@ def test_every_public_name_exists_and_is_known_to_type_checkers():
         *plainpolicy.__all__
     }
     assert all(callable(getattr(plainpolicy, name)) for name in plainpolicy.__all__)
+
+
+def test_evaluate_agrees_with_a_budget_over_sites(capsys, tmp_path):
+    saved, sites = tmp_path / "r.json", ["sumatran-tiger"] * 2
+    found = json.loads(run(capsys, "budget", *sites, "--budget", 150, "--out", saved, "--json")[1])
+    again = json.loads(run(capsys, "evaluate", *sites, saved, "--json")[1])
+    assert (again["benefit"], again["spend"]) == pytest.approx((found["value"], found["spend"]))
+    assert run(capsys, "evaluate", sites[0], saved)[0] == 2
+
+
+def test_evaluate_takes_a_team(capsys, tmp_path):
+    listen = {"kind": "graph", "start": 0, "nodes": [{"action": "listen", "otherwise": 0}]}
+    (tmp_path / "p.json").write_text(json.dumps({"kind": "team", "members": [listen, listen]}))
+    out = run(capsys, "evaluate", "dec-tiger", tmp_path / "p.json", "--horizon", 3, "--json")[1]
+    assert json.loads(out)["value"] == pytest.approx(-6)
+
+
+@pytest.mark.parametrize("method", ["search", "exact", "grid"])
+@pytest.mark.parametrize("extension", ["json", "policy", "alpha", "pg"])
+def test_a_plan_saved_in_any_format_evaluates_alike(capsys, tmp_path, method, extension):
+    saved = tmp_path / f"plan.{extension}"
+    options = "--method", method, "--discount", 0.75, "--seconds", 100
+    assert run(capsys, "solve", "classic-tiger", *options, "--out", saved)[0] == 0
+    out = run(capsys, "evaluate", "classic-tiger", saved, "--discount", 0.75, "--json")[1]
+    assert json.loads(out)["value"] == pytest.approx(1.9334, abs=2e-3)

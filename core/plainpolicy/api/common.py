@@ -9,7 +9,7 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import TypeAlias
 
-from plainpolicy.api.models import save
+from plainpolicy.api.plan_files import save
 from plainpolicy.errors import InputError, suggest
 from plainpolicy.result import Result
 from plainpolicy.watch import Watch
@@ -48,9 +48,11 @@ def begin(seconds: float, precision: float, seed: int, watch: Watch | None) -> W
     return (watch or Watch()).within(seconds)
 
 
-def finish(result: Result, notices: Iterable[str], out: PathLike | None) -> Result:
+def finish(
+    result: Result, notices: Iterable[str], out: PathLike | None, model: object = None
+) -> Result:
     """Put the ``notices`` from loading before the result's own, and save it if asked."""
     result = replace(result, notices=tuple(dict.fromkeys((*notices, *result.notices))))
-    if out is not None:
-        save(result, out)
-    return result
+    if out is None:
+        return result
+    return replace(result, notices=(*result.notices, *save(result, out, model)))

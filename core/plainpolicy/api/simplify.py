@@ -70,7 +70,7 @@ def simplify(
     curve = _trace(problem, sizes, method, vectors, seconds, precision, seed, watch)
     result = curve.at(1)
     result = replace(result, details={**result.details, "baseline": curve.baseline})
-    return finish(result, problem.notices, out)
+    return finish(result, problem.notices, out, problem)
 
 
 def simplify_curve(

@@ -58,4 +58,4 @@ def solve(
         search = Search(problem, precision, watch, seed=seed)
         search.improve(watch)
         result = answer(search, watch.elapsed, seed)
-    return finish(result, problem.notices, out)
+    return finish(result, problem.notices, out, problem)

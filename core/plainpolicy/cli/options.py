@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from plainpolicy.defaults import PRECISION, SECONDS
+from plainpolicy.errors import InputError
 
 __all__ = ["PRECISION", "SECONDS"]
+
+
+def _writable(path: str | None) -> str | None:
+    """Refuse a place that cannot be saved to before the search, not after it."""
+    if path is not None and not Path(path).parent.is_dir():
+        raise InputError("Its folder does not exist.", "Make it, or choose another.", file=path)
+    return path
+
 
 Model = Annotated[str, Argument(metavar="MODEL", help="A file, or the name of a built-in case.")]
 Horizon = Annotated[
@@ -34,7 +44,15 @@ Precision = Annotated[
     float, Option("--precision", metavar="P", help="Stop when the bounds are this close.")
 ]
 Seed = Annotated[int, Option("--seed", metavar="K", help="Fixes the random draws.")]
-Out = Annotated[str | None, Option("--out", metavar="FILE", help="Save the result as JSON.")]
+Out = Annotated[
+    str | None,
+    Option(
+        "--out",
+        metavar="FILE",
+        help="Save the result: as JSON, or in the plan format of the extension.",
+        callback=_writable,
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Unused = Annotated[float | None, Option(hidden=True)]
 """A shared option that a command has no use for, so that one script can pass it to them all."""

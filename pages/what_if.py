@@ -11,7 +11,7 @@ from pages.parts.own_rules import MOST_RULES, show_own_rules
 from pages.parts.scenarios import SCENARIO_PLAN, TODAY, Today
 from pages.parts.session import remember_plan
 from pages.parts.widgets import remembered, tabs
-from plainpolicy.api.scenarios import SIZE, Scenario, Solving, solve_scenario
+from plainpolicy.api.scenarios import SIZE, Scenario, Solving, solve_scenario, solve_today
 from plainpolicy.model import Model
 from plainpolicy.policy import words
 from plainpolicy.policy.differences import differences
@@ -117,7 +117,7 @@ with st.sidebar.expander("Solver"):
 how = Solving(size, effort=effort)
 tab = tabs("tab", list(TABS))
 with st.container():
-    found = compute("Finding today’s plan", solve_scenario, basis, how, None, {})
+    found = compute("Finding today’s plan", solve_today, basis, how)
 if found is not None:
     with text.problems_shown():
         TABS[tab](Today(basis, how, found, scenarios.dials_for(basis)))

@@ -61,6 +61,11 @@ def show_sweep(today: Today) -> None:
         else:
             _show_line(today.model, found)
     text.note(KINDS_EXPLAINED)
+    if unproved := sum(each.result.status != "optimal" for each in found.solved):
+        text.note(
+            f"In {words.counted(unproved, 'scenario')}, a plan with more rules or a longer search "
+            "might do better. Both can be set under “Solver” in the sidebar."
+        )
     _show_turns(found)
     if len(found.axes) == 2:
         st.subheader("What keeping today’s plan would lose", anchor=False)

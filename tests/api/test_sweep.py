@@ -81,7 +81,11 @@ def test_current_practice_as_todays_plan():
 
 
 def test_a_plan_that_does_not_fit_a_scenario_has_no_loss():
-    found = sweep("growing-threats", "populations=2:3:2", size=2, effort=0.02, horizon=3)
+    (third,) = {*case("growing-threats").actions} - {
+        *case("growing-threats", populations=2).actions
+    }
+    plan = Graph([Node(third, {}, 0)])
+    found = sweep("growing-threats", "populations=2:3:2", size=1, plan=plan, horizon=3)
     assert [cell.loss is None for cell in found.cells] == [True, False]
     assert "cannot be followed" in found.notices[-1]
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from plainpolicy.api.common import PathLike, Start, check_count
 from plainpolicy.api.models import ModelSource, PlanSource, load, load_plan
+from plainpolicy.api.team_models import is_team, load_team
 from plainpolicy.domains import all_cases
 from plainpolicy.errors import InputError, suggest
 from plainpolicy.formats.files import naming, read_bytes
@@ -291,8 +292,10 @@ def _loaded(source: Subject, options: dict[str, Any]) -> Model | TeamModel | tup
     """The subject with its settings. A built-in case may be of any kind."""
     if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113 - It never raises.
         for known in all_cases():
-            if known.name == source.lower() and known.kind != "model":
+            if known.name == source.lower() and known.kind == "sites":
                 return _loaded(known.build(), options)
+    if isinstance(source, str | os.PathLike):
+        source = load_team(source) if is_team(source) else load(source)
     if isinstance(source, TeamModel):
         return source.replace(shared=load(source.shared, **options))
     if isinstance(source, tuple | list):

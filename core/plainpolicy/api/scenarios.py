@@ -28,6 +28,8 @@ from plainpolicy.watch import Watch
 SIZE = 3
 MOST_RULES = 40
 
+_TODAYS_EFFORTS = (4, 1)
+
 
 @dataclass(frozen=True)
 class Basis:
@@ -208,22 +210,33 @@ def basis_of(
 def todays_plan(basis: Basis, solving: Solving, plan: PlanSource | None, watch: Watch) -> Plan:
     """The plan that was given, checked against today's model, or else the best that is found."""
     if plan is None:
-        return solve_scenario(basis, solving, None, {}, watch).graph
+        return solve_today(basis, solving, watch).graph
     given = load_plan(plan, basis.model)
     evaluate_plan(basis.model, given, solving.seed, effort=0.01)
     return given
 
 
+def solve_today(basis: Basis, solving: Solving, watch: Watch) -> Scenario:
+    """Today's plan, searched for harder than a scenario's: else luck would pass for a change."""
+    found = None
+    for more in _TODAYS_EFFORTS:
+        settings = solving.size, solving.precision, solving.seed
+        found = small_graph(basis.model, *settings, watch, more * solving.effort, found)
+        if found.status != "finished":
+            break
+    assert found is not None
+    return Scenario({}, found, found.value)
+
+
 def solve_scenario(
-    basis: Basis, solving: Solving, today: Plan | None, changes: Mapping[str, float], watch: Watch
+    basis: Basis, solving: Solving, today: Plan, changes: Mapping[str, float], watch: Watch
 ) -> Scenario:
-    """One scenario. With no plan for ``today``, the scenario's own stands in for it."""
-    model, earned, usual = basis.changed(changes), None, None
-    if today is not None:
-        try:
-            earned = evaluate_plan(model, today, solving.seed, effort=0.05)
-        except InputError:  # A parameter has changed the names, or the plan meets a gap in itself.
-            earned = None
+    """One scenario, beside the plan for ``today``."""
+    model, usual = basis.changed(changes), None
+    try:
+        earned = evaluate_plan(model, today, solving.seed, effort=0.05)
+    except InputError:  # A parameter has changed the names, or the plan meets a gap in itself.
+        earned = None
     if earned is not None and isinstance(today, Graph):
         usual = Result(policy=today, value=earned.value, spend=earned.spend)
     quiet = watch.within(None, quiet=True)
@@ -231,7 +244,7 @@ def solve_scenario(
         model, solving.size, solving.precision, solving.seed, quiet, solving.effort, usual
     )
     if earned is None:
-        return Scenario(dict(changes), result, result.value if today is None else None)
+        return Scenario(dict(changes), result, None)
     return Scenario(dict(changes), result, earned.value, earned.value_error)
 
 

@@ -224,7 +224,7 @@ def updated(
     likelihood = rows[:, [seen]].toarray().ravel()
     what = words.sighting(labels, [model.observations[seen]])
     opening = f"The model holds {what} impossible here:"
-    check = "Check the record; if it is right, the model is wrong."
+    check = "Check the record; if it is right, mend the model and make the plan again."
     if not likelihood.any():
         doing = words.command(labels, model.actions[action])
         return expected / expected.sum(), (

@@ -22,7 +22,7 @@ from plainpolicy.watch import Watch
 
 _SEARCH_WORK = 6e7
 _CHAIN_ENTRIES = 100_000
-_ATTEMPTS = 8  # For each pair of rules, on a small model.
+_ATTEMPTS = 20  # For each pair of rules, on a small model.
 _SMALL_MODEL = 2000  # Entries in the tables. Larger models get fewer attempts in proportion.
 
 

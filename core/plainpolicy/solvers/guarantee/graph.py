@@ -54,6 +54,11 @@ class GraphPlanner:
         self._unbound = Search(game.model, precision, part, seed=seed)
         self._improve_free(part)
 
+    @property
+    def free_bound(self) -> float:
+        """No plan at all earns more than this."""
+        return self._unbound.upper
+
     def best(self, floor: float) -> Found | None:
         """The best plan found that keeps ``floor``; None if none was."""
         game, watch = self.game, self.watch
@@ -83,6 +88,7 @@ class GraphPlanner:
             found.sort(key=lambda one: one.floor)
         plans = [self.free, *(one.plan for one in found)]
         self.free = self._best_of(plans, -math.inf) or self.free
+        self.highest = max([self.highest, *(p.worst for p in plans if self.game.cautious)])
         curve, upper = [], math.inf
         for one in found:  # A plan serves every lower floor, and a bound every higher one.
             upper = min(upper, one.upper)

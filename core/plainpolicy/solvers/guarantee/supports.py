@@ -99,7 +99,7 @@ def reachable_supports(model: Model, gain: Floats) -> Supports:
     count, edges = room.used.tolist()
     members, paths = s.member_ptr[count], s.path_ptr[edges]
     lengths = (count, count + 1, members, count * actions + 1, edges, edges, edges + 1)
-    parts: list[Any] = [a[:n] for a, n in zip(s, (*lengths, *[paths] * 4), strict=True)]
+    parts: list[Any] = [a[:n].copy() for a, n in zip(s, (*lengths, *[paths] * 4), strict=True)]
     return Supports(*parts)
 
 

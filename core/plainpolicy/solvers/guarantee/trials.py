@@ -13,7 +13,7 @@ from plainpolicy.solvers.guarantee.pool import Pool
 RULED_OUT = -1.0
 
 
-@inlined
+@lean_kernel
 def draw(luck: Ints) -> float:
     """A number from 0 up to 1, by a linear congruential generator whose state is ``luck[0]``."""
     luck[0] = luck[0] * 6364136223846793005 + 1442695040888963407

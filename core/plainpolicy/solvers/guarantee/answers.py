@@ -1,0 +1,73 @@
+"""The three questions about a floor, each answered with a result."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from plainpolicy.result import Result
+from plainpolicy.solvers.guarantee.curve import FloorCurve
+from plainpolicy.solvers.guarantee.game import Game
+from plainpolicy.solvers.guarantee.graph import Found, GraphPlanner, distinct
+from plainpolicy.solvers.guarantee.notices import notices_of, too_high
+from plainpolicy.solvers.guarantee.online import online_result
+from plainpolicy.watch import Watch
+
+
+def by_graph(game: Game, floor: float, precision: float, watch: Watch, seed: int) -> Result:
+    """The best graph found that keeps ``floor``."""
+    planner = GraphPlanner(game, precision, watch, seed)
+    if (found := planner.best(floor)) is None:
+        raise too_high(game, floor, planner.highest, _notices(planner))
+    return _result(planner, found, floor)
+
+
+def by_online_search(
+    game: Game, floor: float, simulations: int, runs: int, precision: float, watch: Watch, seed: int
+) -> Result:
+    """Runs of G-POMCP. A short search with no promise supplies the bound and the comparison."""
+    planner = GraphPlanner(game, precision, watch.within(watch.remaining / 2), seed)
+    if floor > game.highest + game.rounding:
+        raise too_high(game, floor, game.highest, _notices(planner))
+    result = online_result(game, min(floor, game.highest), simulations, runs, watch, seed)
+    result = replace(result, upper_bound=max(planner.free_bound, result.value))
+    return _described(planner, result, floor, result.worst_case or 0.0, game.highest)
+
+
+def floor_curve(game: Game, precision: float, watch: Watch, seed: int) -> FloorCurve:
+    """Plans from the best with no promise up to the one that promises most."""
+    planner = GraphPlanner(game, precision, watch, seed)
+    found = planner.curve()
+    results = tuple(_result(planner, one, one.plan.worst) for one in distinct(found))
+    bounds = ((-math.inf, planner.free_bound), *((one.floor, one.upper) for one in found))
+    return FloorCurve(results, bounds, game.rounding)
+
+
+def _notices(planner: GraphPlanner) -> tuple[str, ...]:
+    return notices_of(planner.game, planner.highest, planner.free.worst, planner.free.value)
+
+
+def _result(planner: GraphPlanner, found: Found, floor: float) -> Result:
+    return _described(planner, planner.result(found), floor, found.plan.worst, planner.highest)
+
+
+def _described(
+    planner: GraphPlanner, result: Result, floor: float, worst: float, highest: float
+) -> Result:
+    game, worst = planner.game, max(worst, floor)  # The floor is kept: they differ by rounding.
+    return replace(
+        result,
+        worst_case=worst,
+        highest_floor=max(highest, worst) if game.cautious else highest,
+        notices=(*_notices(planner), *result.notices),
+        details={
+            "floor": floor,
+            "supports": game.count,
+            "cautious": game.cautious,
+            "unconstrained_value": max(planner.free.value, result.value),
+            "unconstrained_worst_case": (
+                planner.free.worst if planner.free.value >= result.value else worst
+            ),
+            **result.details,
+        },
+    )

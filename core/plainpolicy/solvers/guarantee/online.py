@@ -1,0 +1,121 @@
+"""Simulated runs of G-POMCP, and the graph that records what it decided.
+
+G-POMCP makes no plan, but a result must hold one. So each decision is kept as a node, and is made
+only once: a run that comes to the same belief and debt repeats it. Where no run has been, the graph
+follows the safest strategy. The graph is then evaluated like any other, and the runs' own mean and
+lowest payoff are reported apart.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.policy.chain import chain_of
+from plainpolicy.result import Result
+from plainpolicy.solvers.guarantee.game import Game
+from plainpolicy.solvers.guarantee.plans import Proved, SafeStates
+from plainpolicy.solvers.guarantee.pomcp import TreeSearch, steps_until
+from plainpolicy.solvers.guarantee.position import Position
+from plainpolicy.watch import Watch
+
+_NEGLIGIBLE = 1e-4
+_LONGEST_RUN = 2_000
+
+
+def online_result(
+    game: Game, floor: float, simulations: int, runs: int, watch: Watch, seed: int
+) -> Result:
+    """Up to ``runs`` runs, as many as the time allows, and their record as a graph."""
+    record, payoffs = _Record(game, floor, simulations, seed), list[float]()
+    while len(payoffs) < runs and (watch.running() or not payoffs):
+        payoffs.append(record.run(watch))
+        watch.report("Simulating runs", done=len(payoffs) / runs)
+    seconds = watch.elapsed
+    plan = Proved(game, chain_of(game.model, record.states.machine(record.starts)))
+    if not plan.keeps(floor):
+        raise AssertionError(f"G-POMCP's record earns {plan.worst}, below the floor of {floor}.")
+    error = float(np.std(payoffs, ddof=1)) / math.sqrt(len(payoffs)) if payoffs[1:] else None
+    costs = game.model.cost_names
+    return Result(
+        policy=plan.graph,
+        value=plan.value,
+        lower_bound=plan.value,
+        status="finished" if watch.running() else "stopped",
+        seconds=seconds,
+        method="online",
+        promised=float(np.mean(payoffs)),
+        spend=plan.chain.spend(costs[0]) if costs else None,
+        worst_case=plan.worst,
+        details={
+            "runs": len(payoffs),
+            "runs_mean": float(np.mean(payoffs)),
+            "runs_error": error,
+            "runs_lowest": min(payoffs),
+            "simulations": simulations,
+            "decisions": len(record.states_at),
+        },
+    )
+
+
+class _Record:
+    def __init__(self, game: Game, floor: float, simulations: int, seed: int) -> None:
+        self.game, self.floor, self.rng = game, floor, np.random.default_rng([seed, 1])
+        self.search, self.states = TreeSearch(game, simulations, seed), SafeStates(game)
+        self.starts: dict[int, int] = {}
+        self.states_at: dict[tuple[int, int, bytes, bytes], int] = {}
+        self._positions: dict[int, Position] = {}
+        model = game.model
+        self._steps = model.horizon or steps_until(model.discount, _NEGLIGIBLE, _LONGEST_RUN)
+
+    def run(self, watch: Watch) -> float:
+        """The payoff of one run. Once time is up, it goes on by the safest strategy.
+
+        A run without end is cut where little is left, and closed with what is sure to follow.
+        """
+        game, s, rng = self.game, self.game.supports, self.rng
+        support = _drawn(np.array([chance for _, chance, _ in game.openings]), rng)
+        here = Position.at_start(game, self.floor, support)
+        place, payoff, factor, layer = _drawn(here.belief, rng), 0.0, 1.0, 0
+        self.search.restart()
+        state = self._state(here, watch) if support not in self.starts else self.starts[support]
+        if state >= 0:
+            self.starts[support] = state
+        for step in range(self._steps):
+            action = self.states.action[state] if state >= 0 else int(game.safest[layer, support])
+            edges = game.edges(support, action)
+            first, end = s.path_ptr[edges.start], s.path_ptr[edges.stop]
+            path = first + _drawn(s.path_chance[first:end] * (s.path_from[first:end] == place), rng)
+            edge = int(s.path_ptr.searchsorted(path, "right")) - 1
+            payoff += factor * float(s.path_gain[path])
+            place, support = int(s.path_to[path]), int(s.edge_to[edge])
+            factor, layer = factor * game.tables.discount, game.later(layer)
+            if state >= 0 and step + 1 < self._steps:
+                self.search.advance(action, edge)
+                links, seen = self.states.links[state], int(s.edge_seen[edge])
+                if seen in links:
+                    state = links[seen]
+                elif (state := self._state(self._positions[state].after(edge), watch)) >= 0:
+                    links[seen] = state
+        if game.model.horizon:
+            return payoff + factor * float(game.terminal[s.member_ptr[support] + place])
+        return payoff + factor * float(game.future[0, support])
+
+    def _state(self, here: Position, watch: Watch) -> int:
+        """The state that holds the decision at a position, or -1 if there is no time to make it."""
+        binds = here.owed.max() > self.game.least[here.layer, here.support]
+        debt = here.owed.tobytes() if binds else b""
+        key = here.layer, here.support, here.belief.round(12).tobytes(), debt
+        if key not in self.states_at:
+            if not watch.running():
+                return -1
+            state = self.states.add(here.layer, here.support, self.search.decide(here))
+            self.states_at[key], self._positions[state] = state, here
+        return self.states_at[key]
+
+
+def _drawn(weights: Floats, rng: np.random.Generator) -> int:
+    totals = weights.cumsum()
+    return int(totals.searchsorted(rng.random() * totals[-1], "right"))

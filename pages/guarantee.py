@@ -1,0 +1,113 @@
+"""Guarantee: the best plan that never falls below a floor, and what that promise costs."""
+
+import math
+
+import streamlit as st
+
+from pages.parts import navigation, plan, solving, text
+from pages.parts.frame import begin, single_model
+from pages.parts.jobs import compute
+from pages.parts.pictures import chart
+from pages.parts.promise_runs import show_own_run, show_worst_run
+from pages.parts.session import remember_plan
+from pages.parts.widgets import remembered, tabs
+from plainpolicy.api.guarantee import FloorCurve, floor_in_words, guarantee_curve, promise
+from plainpolicy.api.promises import payoffs
+from plainpolicy.plots.guarantee import outcomes_compared, value_against_floor
+from plainpolicy.policy import words
+from plainpolicy.policy.plans import Graph
+from plainpolicy.result import Result
+
+NAME = "promised plan"
+PRICE, PLAN, WORST, OWN = "What it costs", "The plan", "The worst run", "Step through a run"
+FIRST_SECONDS = 5.0
+
+
+def pick_floor(curve: FloorCurve) -> float:
+    """A slider that stops at each plan's own worst case, and at round figures between them."""
+    worsts = [worst for worst, _ in curve.points]
+    low, high = worsts[0], worsts[-1]
+    if high - low <= curve.rounding:
+        return high
+    step = 10 ** math.floor(math.log10((high - low) / 10))
+    step *= next(times for times in (1, 2, 5) if (high - low) / step / times <= 40)
+    rounds = [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    stops = {floor_in_words(model, floor): floor for floor in (*rounds, *worsts)}
+    names = sorted(stops, key=stops.__getitem__)
+    first = floor_in_words(model, min(worsts[1:], key=lambda w: abs(w - (low + high) / 2)))
+    label = (
+        "Limit: the most that any run may cost"
+        if model.is_cost
+        else "Floor: the least that any run may earn"
+    )
+    label += f" ({model.labels.unit})" if model.labels.unit else ""
+    return stops[remembered(st.select_slider, text.escape(label), "floor", first, options=names)]
+
+
+def show_price(curve: FloorCurve, result: Result, floor: float) -> None:
+    left, right = st.columns(2) if len(curve.results) > 1 else (None, st.container())
+    if left:
+        with left:
+            st.subheader("What each promise leaves on average", anchor=False)
+            figure = value_against_floor(model, curve.points, (floor, result.value))
+            chart(figure, "Expected value against the floor")
+            text.note(f"At this floor: {solving.distance_from_best(model, result)}")
+    with right:
+        st.subheader("How single runs turn out", anchor=False)
+        free = compute("Simulating runs with no promise", payoffs, model, curve.results[0].policy)
+        kept = compute("Simulating runs with the promise", payoffs, model, result.policy)
+        if free is not None and kept is not None:
+            chart(
+                outcomes_compared(model, free, kept, floor), "Outcomes with and without the promise"
+            )
+            if share := float((free < floor - curve.rounding).mean()):
+                text.say(
+                    f"With no promise, {words.percent(share)} of runs do worse than this floor."
+                )
+
+
+begin("guarantee")
+model = single_model()
+with st.sidebar.expander("Solver"):
+    seconds, precision = solving.pick_seconds(FIRST_SECONDS), solving.pick_precision()
+
+with st.container():
+    label = "Working out what can be promised"
+    curve = compute(label, guarantee_curve, model, seconds=seconds, precision=precision)
+if curve is None:
+    st.stop()
+floor = pick_floor(curve)
+result = curve.at(floor)
+graph = result.policy
+assert isinstance(graph, Graph)
+remember_plan("Promised plan", model, result)
+
+with st.container():
+    text.answer(promise(model, result))
+    unit, highest = model.labels.unit, floor_in_words(model, curve.points[-1][0])
+    text.figures(
+        ("At worst", floor_in_words(model, result.worst_case or 0.0), unit),
+        plan.value_fact(model, "On average", result.value),
+        ("At worst, with no promise", floor_in_words(model, curve.points[0][0]), unit),
+        ("Best promise possible", highest, unit),
+    )
+    text.notices(notice for notice in result.notices if notice not in model.notices)
+    if any("risk limit" in notice for notice in result.notices):
+        navigation.link("budget", "Set a risk limit on the Budget page")
+
+picture = None
+tab = tabs("tab", [PRICE, PLAN, WORST, OWN, plan.OUTCOMES])
+if tab == PRICE:
+    show_price(curve, result, floor)
+    text.note(plan.totals_explained(model).replace("expected totals", "totals"))
+elif tab == PLAN:
+    text.say(words.summary(model, graph))
+    picture = plan.show_graph(model, graph, NAME)
+    plan.show_rules(model, graph, NAME)
+elif tab == WORST:
+    show_worst_run(model, graph)
+elif tab == OWN:
+    show_own_run(model, graph, floor)
+else:
+    plan.show_outcomes(model, graph, NAME)
+plan.show_downloads(result, picture, NAME)

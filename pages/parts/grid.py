@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import plan, solving, text
+from pages.parts import money, plan, solving, text
 from pages.parts.cache import cached
 from pages.parts.jobs import compute
 from pages.parts.pictures import chart
@@ -26,7 +26,7 @@ from plainpolicy.result import Result
 from plainpolicy.solvers.grid.budget import GridAnswer
 
 NAME = "grid plan"
-GRID, SIZES = "The grid", "What more points buy"
+GRID, SIZES, SOLVERS = "The grid", "What more points buy", "Solvers side by side"
 EXPLAINED = (
     "A belief is the chance of each state, given all that has been seen. The grid keeps a fixed "
     "set of beliefs, its points, and chooses an action for each."
@@ -80,13 +80,15 @@ def show_grid_budget(model: Model, budget: float, method: str) -> None:
         )
         text.note(plan.totals_explained(model))
         _show_promise(model, result, budget)
-        tab = tabs("grid-tab", [GRID, plan.OUTCOMES, plan.RULES, SIZES])
+        tab = tabs("grid-tab", [GRID, plan.OUTCOMES, plan.RULES, SIZES, SOLVERS])
         if tab == GRID:
             _show_choice(model, answer)
         elif tab == plan.OUTCOMES:
             plan.show_outcomes(model, result.policy, NAME)
         elif tab == plan.RULES:
             plan.show_rules(model, result.policy, NAME)
+        elif tab == SOLVERS:
+            show_budget_solvers(model, budget)
         else:
             text.note("These plans may use lotteries." * result.details["deterministic"])
             _show_sizes(model, options["grid_size"], budget, method)
@@ -113,7 +115,9 @@ def show_budget_solvers(model: Model, budget: float) -> None:
 
 
 def _seconds() -> float:
-    return setting("seconds", SECONDS, min_value=0.5, max_value=600.0)
+    """The time limit in the page's sidebar."""
+    usual = money.SECONDS if st.session_state["page"] == "budget" else SECONDS
+    return setting("seconds", usual, min_value=0.5, max_value=600.0)
 
 
 def _pick_size(model: Model, label: str, shaped: bool = False) -> int:

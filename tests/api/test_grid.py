@@ -1,4 +1,4 @@
-"""What the pages ask of the grid methods, and the pictures made of it."""
+"""The grid methods on the command line, what the pages ask of them, and their pictures."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ from plainpolicy.api.budget import METHODS, budget
 from plainpolicy.api.models import load
 from plainpolicy.api.solve import solve
 from plainpolicy.plots import grid as plots
+from tests.commands import run
 from tests.grids import tiger
 from tests.oracles import random_model
 
@@ -63,3 +64,18 @@ def test_the_triangle_has_a_border_between_actions(size):
     assert len(traces["a0"].x) + len(traces["a1"].x) == size
     heights = np.array(traces["Threshold"].y) / np.sqrt(0.75)
     assert np.nanmax(np.abs(heights - 0.55)) < (0.05 if size == 45 else 0.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        ("--budget 4 --threshold open-left --order tiger-left,tiger-right", 0, "-52.5"),
+        ("--budget 4 --grid-size 1", 2, "Give a size from 2 to"),
+        ("--budget 4 --grid-size 999999999", 2, "memory limit of 2 GB"),
+        ("--budget 2 --deterministic", 3, "The nearest that can be met is 3."),
+    ],
+)
+def test_the_command_answers_or_says_what_would_work(capsys, options, status, words):
+    command = f"budget classic-tiger --horizon 3 --discount 1 --method grid {options}"
+    code, out, error = run(capsys, *command.split())
+    assert (code, words in out + error) == (status, True)

@@ -182,7 +182,11 @@ def value_by_grid_size(model: Model, results: Sequence[Result]) -> Figure:
         earned["error_y"] = {"array": [2 * result.value_error for result in results]}
     traces = [line(sizes, bounds, "No plan can do better", style.INK, "dash", **marks), earned]
     note = "Bars show two standard errors." * ("error_y" in earned)
-    return figure(traces, axis, style.value_title(model), note=note, height=340)
+    # A scale of at least a thousandth of the value keeps rounding from looking like a gap.
+    low, high = np.r_[bounds, values].min(), np.r_[bounds, values].max()
+    room = max(0.1 * (high - low), 1e-3 * abs(high)) or 1.0
+    y = {"title": style.value_title(model), "range": [low - room, high + room], "tickformat": ",~g"}
+    return figure(traces, axis, y, note=note, height=340)
 
 
 def time_by_grid_size(results: Sequence[Result]) -> Figure:

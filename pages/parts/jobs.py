@@ -68,6 +68,7 @@ def compute(
             lambda watch: function(*args, **options, **({"watch": watch} if stoppable else {})),
             ticket,
             stoppable,
+            earlier.job if earlier else None,
         )
         tickets[label] = ticket
         ticket.job.done.wait(QUIET_SECONDS)

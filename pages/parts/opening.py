@@ -8,10 +8,12 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import text
+from pages.parts.keeping import take_study
 from pages.parts.session import attempt
 from pages.parts.widgets import take_upload
 from pages.parts.workspace import MOST_STEPS, Source, Upload, Workspace, as_given
 from plainpolicy.api.models import cases
+from plainpolicy.api.study import holds_study
 from plainpolicy.domains import Case
 
 _ACROSS = 3
@@ -21,13 +23,17 @@ _KINDS = {"sites": "Several sites", "team": "A team"}
 
 def show_upload(space: Workspace) -> None:
     """An uploader for a model file."""
-    label = "Open a model file of your own, or choose a case below. Other visitors cannot see it."
+    label = "Open your own model or study, which other visitors cannot see, or choose a case below."
     take_upload(label, "model-file", partial(_take, space))
 
 
 def _take(space: Workspace, *files: Upload, horizon: int | None = None) -> None:
     source = Source(files=files, horizon=horizon)
     st.session_state["scroll"] = True
+    if holds_study(files[0].data, files[0].name):
+        st.session_state["endless"] = None
+        take_study(files[0])
+        return
 
     def take_up() -> None:
         st.session_state["endless"] = None

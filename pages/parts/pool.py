@@ -3,7 +3,8 @@
 Nobody knows beforehand whether a search is long, so each begins in the *trial* lane. One that
 outlasts its trial moves to the *long* lane, or, if that is full, is stopped and waits to begin
 again there. So long solves never hold the workers that short ones need. Work that takes no watch
-cannot be stopped, and has the *chore* lane to itself.
+cannot be stopped, and begins in the *chore* lane. If it outlasts a trial it moves to the *overdue*
+lane. A chore that replaces another waits for that one to end, so one slider cannot fill a lane.
 """
 
 from __future__ import annotations
@@ -33,6 +34,7 @@ class Job:
     work: Callable[[Watch], Any]
     lane: str
     watch: Watch | None = None
+    after: Job | None = None  # A chore that was given up for this one, and still runs.
     best: Any = None
     value: Any = MISSING
     error: Exception | None = None
@@ -59,13 +61,20 @@ class Pool:
         patience: float = 15.0,
     ) -> None:
         self._cache = cache
-        self._room = {"chore": quick, "trial": quick, "long": long}
+        self._room = {"chore": quick, "trial": quick, "long": long, "overdue": long}
         self._trial, self._patience = trial, patience
         self._jobs: list[Job] = []
         self._lock = threading.RLock()
         self._supervised = False
 
-    def submit(self, key: str, work: Callable[[Watch], Any], who: object, stoppable: bool) -> Job:
+    def submit(
+        self,
+        key: str,
+        work: Callable[[Watch], Any],
+        who: object,
+        stoppable: bool,
+        replaces: Job | None = None,
+    ) -> Job:
         """The job for ``key``: answered from the cache, joined, or begun."""
         with self._lock:
             job = next((j for j in self._jobs if j.key == key and not j.stopped), None)
@@ -74,6 +83,8 @@ class Pool:
                 if job.value is not MISSING:
                     job.done.set()
                     return job
+                if replaces and not stoppable and not replaces.wanted:
+                    job.after = replaces if replaces.watch else replaces.after
                 self._jobs.append(job)
             job.wanted[who] = time.monotonic()
             self._schedule()
@@ -81,6 +92,21 @@ class Pool:
                 self._supervised = True
                 threading.Thread(target=self._supervise, daemon=True).start()
             return job
+
+    def run(self, key: str, work: Callable[[Watch], Any], seconds: float = 120.0) -> Any:
+        """The answer of ``work``, for a caller that no page stands behind, such as a download.
+
+        Nothing can say whether its visitor has left, so it is stopped after ``seconds``.
+        """
+        who, deadline = object(), time.monotonic() + seconds
+        job = self.submit(key, work, who, True)
+        while not job.done.wait(_TICK):
+            (self.keep if time.monotonic() < deadline else self.release)(job, who)
+        if job.error is not None:
+            raise job.error
+        if job.value is MISSING:
+            raise PlainPolicyError("Every worker is busy. Try again in a minute.")
+        return job.value
 
     def keep(self, job: Job, who: object) -> None:
         """Say that ``who`` still waits for ``job``."""
@@ -106,6 +132,10 @@ class Pool:
         recently = time.monotonic() - self._patience
         busy = Counter(job.lane for job in self._jobs if job.watch)
         for job in list(self._jobs):
+            overdue = job.lane == "chore" and job.watch and job.watch.elapsed > self._trial
+            if overdue and busy["overdue"] < self._room["overdue"]:
+                busy.update(overdue=1, chore=-1)
+                job.lane = "overdue"
             if max(job.wanted.values(), default=recently) <= recently:
                 job.stopped = True
                 if job.watch:
@@ -113,7 +143,9 @@ class Pool:
                 else:
                     self._end(job)
             elif job.watch is None:
-                if busy[job.lane] < self._room[job.lane]:
+                if job.after and job.after.done.is_set():
+                    job.after = None
+                if job.after is None and busy[job.lane] < self._room[job.lane]:
                     busy[job.lane] += 1
                     job.watch = Watch(on_progress=job.note)
                     threading.Thread(target=self._run, args=(job, job.watch), daemon=True).start()
@@ -132,7 +164,7 @@ class Pool:
             if not isinstance(caught, PlainPolicyError):
                 _LOG.exception("A job failed")
             error = caught.with_traceback(None)
-        whole = job.lane == "chore" or not watch.stopped
+        whole = job.lane in ("chore", "overdue") or not watch.stopped
         if whole and error is None:
             self._cache.put(job.key, value)
         with self._lock:

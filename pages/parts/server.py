@@ -36,15 +36,11 @@ def main(model: str, *options: str) -> None:
 
 
 def _open(model: str) -> None:
-    """Read the model now, so that no page ever reads a path."""
+    """Read the model or the study now, so that no page ever reads a path."""
     from pages.parts import session
-    from pages.parts.workspace import Source, Upload
+    from plainpolicy.api.study import study_of
 
-    path = Path(model)
-    file = path.is_file()
-    session.opening = (
-        Source(files=(Upload(path.name, path.read_bytes()),)) if file else Source(model.lower())
-    )
+    session.opening = study_of(model)
 
 
 def _warm_up() -> None:

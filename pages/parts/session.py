@@ -9,10 +9,11 @@ import streamlit as st
 
 from pages.parts import address, text
 from pages.parts.workspace import OPENING_CASE, Remembered, Source, Workspace
+from plainpolicy.api.study import Study
 from plainpolicy.errors import PlainPolicyError
 from plainpolicy.result import Result
 
-opening = Source(OPENING_CASE)
+opening = Study(Source(OPENING_CASE))
 """What a new visitor sees. The server sets it from the command line before anyone arrives."""
 
 
@@ -30,9 +31,10 @@ def restore(space: Workspace) -> None:
 
 def remember_plan(label: str, model: Any, result: Result) -> None:
     """Offer a page's latest plan, with the model that it is for, to the other pages."""
-    plans = workspace().plans
-    plans.pop(label, None)
-    plans[label] = Remembered(model, result)
+    space = workspace()
+    space.plans.pop(label, None)
+    space.plans[label] = Remembered(model, result)
+    space.current.add(label)
 
 
 def attempt(change: Callable[..., object], *args: Any, **options: Any) -> None:
@@ -63,9 +65,11 @@ def _first_workspace() -> Workspace:
     query = st.query_params.to_dict()
     try:
         if "case" in query:
-            return address.workspace_from(query)
-        if "own" in query and opening.case:
-            raise PlainPolicyError("A link cannot carry your own model. Upload it again on Start.")
+            return address.workspace_from(query, opening)
+        if "own" in query and address.is_linkable(opening.source):
+            raise PlainPolicyError(
+                "A link cannot carry your own model. Upload it again on Start, or open your study."
+            )
     except PlainPolicyError as error:
         st.session_state["refusal"] = error, "The opening model is shown instead."
-    return Workspace(opening)
+    return Workspace.of(opening)

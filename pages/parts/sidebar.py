@@ -8,12 +8,12 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import text
+from pages.parts.keeping import show_keeping
 from pages.parts.session import attempt
 from pages.parts.widgets import mirror
 from pages.parts.workspace import MOST_STEPS, Source, Workspace, as_given
 from plainpolicy.api.models import cases
 from plainpolicy.domains import Parameter
-from plainpolicy.model import Model
 
 _MOST_STARTS = 200
 
@@ -33,6 +33,8 @@ def show_sidebar(space: Workspace) -> None:
                 )
         with st.expander("Time and start", key="timing"):
             _timing(space)
+        with st.container(gap="xsmall"):
+            show_keeping(space)
 
 
 def _model_choice(space: Workspace) -> None:
@@ -80,7 +82,8 @@ def _parameter(space: Workspace, parameter: Parameter) -> None:
 
 def _timing(space: Workspace) -> None:
     given = as_given(space.source)
-    own = given[0] if isinstance(given, tuple) else given
+    parts = given if isinstance(given, tuple) else (given,)
+    own, alike = parts[0], len({part.discount for part in parts}) == 1
 
     def field(widget: Any, label: str, name: str, shown: Any, blank: Any, **options: Any) -> None:
         def store(value: Any) -> None:
@@ -98,7 +101,7 @@ def _timing(space: Workspace) -> None:
         value=None,
         min_value=1,
         max_value=MOST_STEPS,
-        placeholder=str(getattr(own, "horizon", None) or "No end"),
+        placeholder=str(own.horizon or ("Needed" if space.kind == "team" else "No end")),
         help="How many decisions the plan covers.",
     )
     field(
@@ -106,14 +109,14 @@ def _timing(space: Workspace) -> None:
         "Discount",
         "discount",
         float(own.discount if source.discount is None else source.discount),
-        own.discount,
+        own.discount if alike else None,
         min_value=0.0,
         max_value=1.0,
         step=0.01,
         format="%g",
         help="What a reward is worth if it comes one step later: 0.95 means 5% less.",
     )
-    if isinstance(given, Model):
+    if not isinstance(given, tuple):
         starts = {"": "As the model says", "uniform": "Every state equally likely"}
         starts |= {state: f"Surely {state}" for state in given.states[:_MOST_STARTS]}
         current = source.start or ""

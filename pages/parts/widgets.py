@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 import streamlit as st
@@ -28,7 +29,7 @@ def mirror(
     """A widget that shows ``current`` and hands each change to ``store`` before the page runs."""
     # A widget that the browser mounts afresh shows its default, so that is kept current too.
     # Setting the state on every run would do as well, but snatches a slider in mid-drag.
-    takes = inspect.signature(widget).parameters
+    takes = _parameters(getattr(widget, "__func__", widget))
     own_default = bool({"value", "index", "default"} & set(options))
     if own_default or st.session_state.get(key, current) != current:
         st.session_state[key] = current
@@ -39,6 +40,11 @@ def mirror(
     else:
         options.setdefault("value" if "value" in takes else "default", current)
     return widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+
+
+@lru_cache(maxsize=64)
+def _parameters(widget: Callable[..., Any]) -> frozenset[str]:
+    return frozenset(inspect.signature(widget).parameters)
 
 
 def remembered(

@@ -10,10 +10,9 @@ import sys
 import time
 import webbrowser
 
-from plainpolicy.api.models import cases, load
+from plainpolicy.api.study import build, study_of
 from plainpolicy.assets import ASSETS, EXPLORER
 from plainpolicy.errors import InputError
-from plainpolicy.model.model import require_value
 
 _USUAL_PORTS = range(8501, 8601)
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -41,10 +40,9 @@ _SETTINGS = {
 def explore(
     model: str | None = None, port: int | None = None, host: str = "127.0.0.1", browser: bool = True
 ) -> None:
-    """Serve the explorer, with ``model`` open, until Ctrl-C or SIGTERM."""
-    several = [case.name for case in cases() if case.kind != "model"]
-    if model is not None and model.lower() not in several:
-        require_value(load(model))
+    """Serve the explorer, with a case, a model's file or a study open, until Ctrl-C or SIGTERM."""
+    if model is not None:
+        build(study_of(model).source)
     port = free_port(host, port)
     settings = _SETTINGS | {"server.address": host, "server.port": str(port)}
     command = [sys.executable, "-P", str(EXPLORER / "pages" / "parts" / "server.py"), model or ""]

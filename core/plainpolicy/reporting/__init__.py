@@ -1,0 +1,114 @@
+"""The report: one HTML file that needs no network, holds no script and prints well.
+
+It stands above both ``api``, which finds what to say, and ``plots``, which draws it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from plainpolicy.api.common import PathLike, Start, begin, check_count, check_number
+from plainpolicy.api.models import ModelSource, load
+from plainpolicy.api.report import Findings, Options, findings_of
+from plainpolicy.api.sites import Costs, load_sites
+from plainpolicy.api.study import Problem, Study, as_given, study_of, title_of
+from plainpolicy.assets import ASSETS
+from plainpolicy.defaults import PRECISION, SECONDS
+from plainpolicy.errors import InputError
+from plainpolicy.formats.files import write_atomically
+from plainpolicy.model.team import TeamModel
+from plainpolicy.plots.style import shorten
+from plainpolicy.reporting import grounds, sections
+from plainpolicy.watch import Watch
+
+_LONGEST_TITLE = 110
+_SECTIONS = {
+    "The plan in full": sections.the_plan,
+    "Trade-offs": sections.trade_offs,
+    "If the figures are wrong": sections.scenarios,
+    "Other plans in this study": sections.other_plans,
+    "What was done and seen": sections.record,
+    "Assumptions": grounds.assumptions,
+    "Method": grounds.method,
+}
+
+
+def report(
+    model: Study | Problem | PathLike,
+    out: PathLike | None = None,
+    *,
+    size: int | None = None,
+    budget: float | None = None,
+    costs: Costs = None,
+    horizon: int | None = None,
+    discount: float | None = None,
+    start: Start = None,
+    stages: Sequence[ModelSource] = (),
+    seconds: float = SECONDS,
+    precision: float = PRECISION,
+    seed: int = 0,
+    watch: Watch | None = None,
+) -> str:
+    """The report on a model, a team, sites or a study, as HTML. It is also saved to ``out``.
+
+    Args:
+        size: for one model, the rules allowed in the brief. Left out, the study's plan, or 3.
+        budget: for sites. Left out, the study's plan, or a third of what money can usefully buy.
+        seconds: the time limit of each search that the report needs.
+
+    >>> "After 10 years without a sighting" in report("sumatran-tiger")
+    True
+    """
+    if out is not None and Path(out).suffix.lower() not in (".html", ".htm"):
+        raise InputError("A report is an HTML file.", "End its name with .html.", file=str(out))
+    size = None if size is None else check_count(size, "--size")
+    budget = None if budget is None else check_number(budget, "--budget")
+    begin(seconds, precision, seed, None)
+    study = _changed(study_of(model), costs, stages, start, horizon=horizon, discount=discount)
+    page = _html(
+        findings_of(study, Options(size, budget, seconds, precision, seed), watch or Watch())
+    )
+    if out is not None:
+        write_atomically(out, page)
+    return page
+
+
+def _changed(
+    study: Study, costs: Costs, stages: Sequence[ModelSource], start: Start, **timing: Any
+) -> Study:
+    """The study with the options in its source. Its plans are then for an earlier model."""
+    changes = {name: value for name, value in timing.items() if value is not None}
+    if start is not None:
+        changes["start"] = start
+    if costs is not None or stages:
+        if isinstance(given := as_given(study.source), TeamModel):
+            raise InputError("A team has no costs or stages.", "Leave out --costs and --stages.")
+        timed = {name: getattr(study.source, name) for name in timing} | changes
+        sites = load_sites(given, costs=costs, stages=stages, **timed)
+        changes["edited"] = sites if isinstance(given, tuple) else load(sites[0])
+    if not changes:
+        return study
+    return Study(replace(study.source, **changes), study.settings, study.attachments, study.plans)
+
+
+def _html(found: Findings) -> str:
+    return _template().render(
+        title=shorten(title_of(found.study.source), _LONGEST_TITLE),
+        made=f"Made with plainpolicy on {date.today():%Y-%m-%d}",
+        brief=list(sections.brief(found)),
+        sections={name: made for name, make in _SECTIONS.items() if (made := list(make(found)))},
+    )
+
+
+@cache
+def _template() -> jinja2.Template:
+    loader = jinja2.FileSystemLoader(ASSETS)
+    options: dict[str, Any] = {"trim_blocks": True, "undefined": jinja2.StrictUndefined}
+    return jinja2.Environment(loader=loader, autoescape=True, **options).get_template("report.html")

@@ -1,0 +1,77 @@
+"""Taking it home: the sidebar's buttons that save the study, open one, and make the report."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import address, text
+from pages.parts.cache import content_key
+from pages.parts.pool import POOL
+from pages.parts.session import attempt, restore
+from pages.parts.widgets import take_upload
+from pages.parts.workspace import Upload, Workspace
+from plainpolicy.api.study import EXTENSION, dumps_study, loads_study
+from plainpolicy.errors import PlainPolicyError
+from plainpolicy.watch import Watch
+
+_SECONDS = 5.0
+
+
+def show_keeping(space: Workspace) -> None:
+    """The buttons. Each file is made on the click, so it holds what the page has found by then."""
+    stem = re.sub(r"\W+", "-", space.title).strip("-").lower()[:60] or "plainpolicy"
+    failures: list[Exception] = st.session_state.setdefault("download-failures", [])
+    while failures:
+        text.problem(failures.pop(), "Nothing was downloaded.")
+
+    def button(label: str, make: Callable[[Workspace], Any], name: str, **options: Any) -> None:
+        def made() -> Any:
+            try:
+                return make(Workspace.of(space))
+            except PlainPolicyError as error:
+                failures.append(error)  # A click runs no page, so the next run says why.
+                raise
+
+        options |= {"key": f"keep-{label}", "on_click": "ignore", "width": "stretch"}
+        st.download_button(label, made, name, **options)
+
+    lacking = _report_lacks(space)
+    looks = {"icon": ":material/description:", "disabled": bool(lacking), "mime": "text/html"}
+    button("Download the report", _report, f"{stem}.html", **looks)
+    text.note(lacking)
+    button("Save the study", dumps_study, stem + EXTENSION, icon=":material/save:")
+    if address.leaves_out(space):
+        text.note("A link or a reload cannot bring all of this back. A saved study can.")
+    with st.expander("Open a study", key="open-study"):
+        take_upload("It takes the place of what is open now.", "study-file", take_study)
+
+
+def take_study(upload: Upload) -> None:
+    """Open a study in place of the visitor's workspace, which stays if the file is refused."""
+    attempt(lambda: restore(Workspace.of(loads_study(upload.data, upload.name))))
+
+
+def _report_lacks(space: Workspace) -> str:
+    if space.kind == "model" or any(
+        isinstance(space.plans[label].model, type(space.loaded)) for label in space.current
+    ):
+        return ""
+    if space.kind == "team":
+        return "" if space.loaded.horizon else "The report needs a plan from the Teams page."
+    costed = all(site.cost_names for site in space.loaded)
+    return "" if costed else "The report needs a plan from the Sites page."
+
+
+def _report(space: Workspace) -> str:
+    from plainpolicy.reporting import report
+
+    def work(watch: Watch) -> str:
+        return report(space, seconds=_SECONDS, watch=watch)
+
+    held = space.source, space.settings, space.plans, sorted(space.current)
+    return str(POOL.run(content_key((report, str(date.today()), held)), work))

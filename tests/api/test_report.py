@@ -1,0 +1,151 @@
+import base64
+import html
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from plainpolicy.api.budget import budget
+from plainpolicy.api.guarantee import guarantee
+from plainpolicy.api.models import load
+from plainpolicy.api.scenarios import what_if
+from plainpolicy.api.study import Remembered, Source, Study, save_study
+from plainpolicy.cli import main
+from plainpolicy.errors import InputError
+from plainpolicy.model import Labels, Model
+from plainpolicy.plots.paper import Series, chart
+from plainpolicy.policy import words
+from plainpolicy.reporting import report
+from tests.oracles import random_model
+from tests.studies import COUNTDOWN, MARKUP, STOP, full_study, remembered
+
+
+def sections(page):
+    """The words of each section, by its heading; the first is the brief."""
+    found = {}
+    for part in re.findall(r"<section.*?</section>", page, re.DOTALL):
+        name = re.search("<h2>(.*?)<", part)[1] if found else "Brief"
+        found[name] = " ".join(html.unescape(re.sub("<[^>]*>", " ", part)).split())
+    return found
+
+
+def pictures(page):
+    return [ElementTree.fromstring(base64.b64decode(d)) for d in re.findall('base64,(.*?)"', page)]
+
+
+def test_the_brief_comes_first_and_says_what_simplicity_cost(tmp_path):
+    page = report("sumatran-tiger", tmp_path / "r.html", size=2)
+    assert (tmp_path / "r.html").read_text(encoding="utf-8") == page
+    told = sections(page)
+    assert list(told) == ["Brief", "The plan in full", "Trade-offs", "Assumptions", "Method"]
+    for fact in ("Rules 2", "Earns 1,380.2", "Spends", "does better by 25.", "survives"):
+        assert fact in told["Brief"]
+    assert "3 1,405.3 100%" in told["Trade-offs"]
+    assert "survey extant extant 90%, extinct 10% present 78.193%" in told["Assumptions"]
+    assert len(pictures(page)) == 5
+
+
+def test_a_study_gives_its_own_plan_its_scenarios_and_its_record():
+    study = full_study()
+    tiger, lead = study.plans["Small plan"]
+    told = sections(report(study))
+    assert f"Earns {words.number(lead.value)}" in told["Brief"]
+    assert "After 10 years" in told["Brief"]  # The report's own search would find another.
+    lost = what_if("sumatran-tiger", {"survey_cost": 60}, discount=tiger.discount, plan=COUNTDOWN)
+    assert told["If the figures are wrong"].count(f" {words.number(lost.loss)} ") == 1
+    for label in ("Best plan", "Sites", "Team"):
+        value = words.number(study.plans[label].result.value)
+        assert re.search(f"{label} For .*? {re.escape(value)} ", told["Other plans in this study"])
+    assert "2020 to 2022 manage absent 2023 survey present" in told["What was done and seen"]
+    assert "dropped" not in " ".join(told.values())
+
+
+def test_a_budget_and_a_promise_are_told_with_their_limits():
+    tiger, robot = load("sumatran-tiger"), load("mining-robot")
+    plans = {
+        "Budget": Remembered(tiger.before_costs(), budget(tiger, 100, precision=5)),
+        "Promised plan": Remembered(robot, guarantee(robot, 12.5)),
+    }
+    told = sections(report(Study(Source("classic-tiger"), plans=plans), precision=1))
+    for fact in ("The budget is 100 thousand", "Chance of overspending", "earns less than 12.5"):
+        assert fact in told["Other plans in this study"]
+    assert "dropped" not in told["Other plans in this study"]
+
+
+@pytest.mark.parametrize("false", [{"value": 9999.0}, {"spend": 0.0}, {"worst_case": 9999.0}])
+def test_a_saved_figure_that_the_plan_does_not_earn_is_not_printed(false):
+    tiger, result = remembered(load("sumatran-tiger"), COUNTDOWN)
+    plans = {"Small plan": Remembered(tiger, replace(result, **false))}
+    page = report(Study(Source("sumatran-tiger"), plans=plans, current=set(plans)))
+    assert "9,999" not in page and "were dropped" in page
+    assert "Earns 1,405.3 thousand dollars Spends 219.4" in sections(page)["Brief"]
+
+
+def test_a_plan_for_other_assumptions_does_not_lead():
+    plans = {"Small plan": remembered(load("sumatran-tiger"), STOP)}
+    study = Study(Source("sumatran-tiger"), plans=plans, current=set(plans))
+    assert "Rules 1 " in sections(report(study))["Brief"]
+    told = sections(report(study, discount=0.94))
+    assert "Rules 3 " in told["Brief"]
+    assert "before the model last changed" in told["Other plans in this study"]
+
+
+def test_sites_and_teams_have_briefs_of_their_own():
+    sites = sections(report(("sumatran-tiger",) * 2, budget=200))["Brief"]
+    assert "A budget of 200 thousand dollars over 2 sites" in sites and "Spends 200 " in sites
+    team = sections(report("dec-tiger", horizon=3))["Brief"]
+    assert "Earns 5.191" in team and "unable to confer costs 7.82" in team
+
+
+def test_markup_stays_text_and_nothing_is_fetched_or_run():
+    names = {kind: [f"{MARKUP}{n}" for n in "12"] for kind in ("states", "actions", "observations")}
+    model = random_model(0, 2, 2, 2, horizon=3).replace(labels=Labels(*[MARKUP] * 4), **names)
+    settings = {"what-if.pinned": {MARKUP: {"discount": 0.5}, "Lost": {MARKUP: 1}}}
+    page = report(Study(Source(edited=model), settings))
+    assert sections(page)["Brief"].count(MARKUP) > 2
+    assert not re.search(
+        r"<script|<link|href=|url\(|@import|src=\"(?!data:)|49",
+        re.sub('base64,.*?"|[\\d.]{3,}', "", page),
+    )
+    tags = {part.tag.partition("}")[2] for picture in pictures(page) for part in picture.iter()}
+    assert tags <= {"svg", "g", "path", "text", "circle", "polygon", "ellipse"}
+
+
+def test_a_cost_model_is_told_in_costs():
+    model = Model.from_arrays([[[1]]], [[[1]]], [[-2]], discount=0.5, is_cost=True)
+    assert "Costs 4 " in sections(report(model))["Brief"]
+
+
+@pytest.mark.parametrize("values", [[0, 0], [5, 5], [-3, 47], [1e-30, 2e-30], [1e15, 1e15 + 1]])
+@pytest.mark.parametrize("mark", ["dots", "bars"])
+def test_a_chart_keeps_its_marks_on_the_paper(values, mark):
+    svg = chart([Series([1, 2], values, mark=mark)], "x", "y")
+    heights = np.array(re.findall(r'(?:cy="|V)([^"M]+)', svg), dtype=float)
+    assert len(heights) == 2 and np.all((heights >= 0) & (heights <= 190))
+
+
+def test_the_command_reports_on_a_study_and_never_overwrites_it(tmp_path, capsys):
+    save_study(Study(Source("classic-tiger", horizon=2)), study := tmp_path / "s.study")
+    for out, status in ((tmp_path / "r.html", 0), (study, 2)):
+        with pytest.raises(SystemExit) as ended:
+            main(["report", str(study), str(out)])
+        assert ended.value.code == status
+    assert "covers 2 " in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "End its name with .html" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        ("sumatran-tigre", {}, "Did you mean 'sumatran-tiger'"),
+        ("sumatran-tiger", {"budget": 5}, "--budget"),
+        ("sumatran-tiger", {"size": 0}, "--size"),
+        ("dec-tiger", {}, "horizon"),
+        (7, {}, "not a model or a study"),
+    ],
+)
+def test_bad_input_is_refused_in_words(model, options, message):
+    with pytest.raises(InputError, match=message):
+        report(model, **options)

@@ -1,5 +1,6 @@
 """How long a room waits: for the plan after a what-if slider, and for a 20 by 20 sweep."""
 
+import re
 import statistics
 from collections.abc import Iterator
 
@@ -52,6 +53,8 @@ def _moves(visitor, count):
     """Each move is to a value not seen before, so that nothing comes from the cache."""
     for _ in range(count):
         visitor.page.evaluate(_TIME_NEXT_MOVE)
-        visitor.page.get_by_role("slider", name="dying out, managed").press("ArrowLeft")
+        visitor.page.get_by_role("slider", name=re.compile(r"dying out\W+managed")).press(
+            "ArrowLeft"
+        )
         yield visitor.page.evaluate("window.moved")
         visitor.settle()

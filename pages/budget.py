@@ -97,7 +97,7 @@ with answer:
         st.stop()
     remember_plan("Budget", benefit, result)
     with right:
-        st.subheader("The plan", anchor=False)
+        st.subheader(f"The plan: {words.counted(result.policy.size, 'rule')}", anchor=False)
         money.show_words(benefit, result.policy)
         money.show_single(benefit, result)
         money.show_proof(model, result)

@@ -28,6 +28,7 @@ from plainpolicy.result import Result
 NAME = "site plan"
 SPLIT, ONE, CURVE = "The split as the total changes", "One site in detail", "What money buys"
 MOST_TOLD = 30
+OUTCOME_STEPS = 10
 
 
 def offer_cases() -> None:
@@ -49,29 +50,25 @@ def told(model: Model, graph: Graph) -> tuple[str, str]:
         chances = (words.percent(chance) for chance, _ in branches)
         drawn = (f"With chance {c}: {s}" for c, s in zip(chances, sentences, strict=True))
         sentences = ["Draw lots.", *drawn]
-    outcome = "–"
-    if model.labels.good_states:
-        goal = outlook(model, graph, model.horizon or 10).goal
-        assert goal is not None
-        when = words.counted(len(goal) - 1, model.labels.step)
-        outcome = (
-            f"{words.percent(goal[-1])} that {model.labels.goal or 'all is well'} after {when}"
-        )
-    return " ".join(sentences), outcome
+    goal = outlook(model, graph, model.horizon or OUTCOME_STEPS).goal if model.labels.goal else None
+    return " ".join(sentences), "–" if goal is None else words.percent(goal[-1])
 
 
 def show_table(sites: Sequence[Model], policy: Sites, result: Result) -> None:
-    rows, whole = [], result.spend or 0.0
+    rows, whole, first = [], result.spend or 0.0, sites[0]
+    goals = list(dict.fromkeys(site.labels.goal for site in sites if site.labels.goal))
     for index, (model, row) in enumerate(zip(sites, result.details["sites"], strict=True)):
-        graph = policy.sites[index]
+        graph, spend = policy.sites[index], row["spend"]
         sentence, outcome = cached(told, model, graph) if index < MOST_TOLD else ("–", "–")
-        share = (
-            f" ({words.percent(row['spend'] / whole)})" if 0 <= row["spend"] <= whole > 0 else ""
-        )
-        value = plan.value_fact(model, "", row["value"])[1]
-        rows.append([names[index], words.number(row["spend"]) + share, value, outcome, sentence])
-    columns = ["Site", "Spends", "Costs" if sites[0].is_cost else "Earns", "Outcome", "Plan"]
-    text.table("Each site’s share, outcome and plan", columns, rows)
+        share = f"\u00a0({words.percent(spend / whole)})" if 0 <= spend <= whole > 0 else ""
+        figures = words.number(spend) + share, plan.value_fact(model, "", row["value"])[1]
+        name = names[index].replace(" ", "\u00a0", 2)
+        rows.append([name, *figures, *[outcome] * bool(goals), sentence])
+    columns = ["Site", "Spends", "Costs" if first.is_cost else "Earns", *["Outcome"] * bool(goals)]
+    text.table("Each site’s share, outcome and plan", [*columns, "Plan"], rows)
+    if goals:
+        when = words.counted(first.horizon or OUTCOME_STEPS, first.labels.step)
+        text.note(f"Outcome: the chance that {words.listed(goals)} after {when}.")
 
 
 def show_detail(curve: BudgetCurve, policy: Sites, result: Result) -> None:

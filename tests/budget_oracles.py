@@ -34,7 +34,7 @@ def best_lottery(tables, budget, risk=1.0):
     plans = np.vstack(tables)
     own = np.repeat(np.eye(len(tables)), [len(table) for table in tables], axis=1)
     rows, limits = np.vstack([plans[:, 1], own * plans[:, 2]]), [budget, *[risk] * len(tables)]
-    solved = linprog(-plans[:, 0], rows, np.add(limits, 1e-9), own, np.ones(len(tables)))
+    solved = linprog(-plans[:, 0], rows, np.add(limits, 1e-12), own, np.ones(len(tables)))
     return -solved.fun if solved.success else None
 
 

@@ -31,6 +31,7 @@ SPREAD = "Spread of spend"
 _CLOSE_ENOUGH = 5e-4  # Of all that money can add: less than the width of the curve's line.
 _SLIDER_EFFORT = 0.15
 _MOST_STATES = 300
+_BRIEF = 160
 _TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage"]]}
 
 
@@ -118,13 +119,11 @@ def show_headline(curve: BudgetCurve, amount: float, result: Result) -> None:
         f"A budget of {money(model, amount)} {outcome} {words.amount(model, result.value)}"
         + (f": {words.number(abs(gain))} {more} than {base}." if gain else f", as does {base}.")
     )
-    rules, *others = plan.facts_of(model, result)
     rate = _roughly(details["price"])
     text.figures(
-        *others,
+        *plan.facts_of(model, result)[1:],
         ("One more unit " + ("saves" if model.is_cost else "adds"), rate, model.labels.unit),
         ("Chance of overspending", *_chance(result)),
-        rules,
     )
     text.notices(notice for notice in result.notices if notice not in model.notices)
 
@@ -187,12 +186,16 @@ def show_single(model: Model, result: Result) -> None:
         text.say("Without a lottery: no single plan was found that keeps to all the limits.")
     elif single["policy"] is not None:
         alone = cached(read_plan, single["policy"])
-        told = f" {words.summary(model, alone)}" if isinstance(alone, Graph) else ""
+        told = words.summary(model, alone) if isinstance(alone, Graph) else ""
+        if not 0 < len(told) <= _BRIEF:
+            told = f"It has {words.counted(alone.size, 'rule')}."
         lost = f"{_roughly(single['gives_up'])} {model.labels.unit}".strip()
         text.say(
             f"Without a lottery: the best single plan found gives up {lost} and spends "
-            f"{words.number(single['spend'])}.{told}"
+            f"{words.number(single['spend'])}. {told}"
         )
+        if (more := single.get("cheaper_plan_gives_up", 0)) > 1.01 * single["gives_up"]:
+            text.say(f"Simply taking the cheaper plan of the lottery gives up {_roughly(more)}.")
         st.button("Use the single plan", on_click=set_setting, args=("single", True))
 
 

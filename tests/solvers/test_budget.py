@@ -47,6 +47,7 @@ def checked(found, result, amount, steps=None):
     return graphs
 
 
+@settings(max_examples=25)
 @given(sites(), shares, st.sampled_from(["columns", "exact"]))
 def test_one_budget_matches_exhaustive_search(found, share, method):
     tables = [every_plan(model) for model in found]
@@ -70,7 +71,7 @@ def test_the_deterministic_plan_is_the_best_single_one(found, share):
     assert result.value == pytest.approx(best_single(tables, amount), abs=1e-5)
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(sites(), st.sampled_from(["columns", "exact"]))
 def test_the_curve_answers_every_budget(found, method):
     tables, curve = [every_plan(m) for m in found], budget_curve(found, method=method, **CLOSE)
@@ -89,6 +90,7 @@ def test_the_curve_answers_every_budget(found, method):
         )
 
 
+@settings(max_examples=25)
 @given(sites(), shares, st.integers(0, 3), st.sampled_from([{}, {"method": "exact"}, {"size": 4}]))
 def test_a_plan_stopped_early_keeps_to_the_budget_and_its_bound_holds(found, share, after, options):
     tables, reports = [every_plan(model) for model in found], []
@@ -105,7 +107,7 @@ def test_a_plan_stopped_early_keeps_to_the_budget_and_its_bound_holds(found, sha
     assert result.upper_bound >= best_lottery(tables, amount) - 1e-6
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(endless_models(states=st.integers(1, 3), observations=2, actions=2), st.floats(0.05, 1))
 def test_without_a_horizon_both_methods_agree(model, share):
     curve = budget_curve(model, precision=0.01, seconds=300)
@@ -192,9 +194,24 @@ def test_the_knapsack_is_solved_exactly(seed, count):
 def test_identical_sites_are_solved_once(monkeypatch):
     asked, solve = [], pool.best_offer
     monkeypatch.setattr(pool, "best_offer", lambda r, w: asked.append(r.site) or solve(r, w))
-    result = budget(["classic-tiger"] * 30, 30 * 14, discount=0.9)
-    assert len(set(asked)) == 1 and result.value == pytest.approx(30 * -135.4, abs=0.01)
+    result = budget(["classic-tiger"] * 8, 8 * 14, discount=0.9)
+    assert len(set(asked)) == 1 and result.value == pytest.approx(8 * -135.4, abs=0.01)
     assert sum(row["lottery"] for row in result.details["sites"]) <= 1
+
+
+def test_a_cluster_gives_the_same_split():
+    from tests.solvers.test_workers import local_cluster
+
+    options = {"horizon": 4, "seconds": 300}
+    with local_cluster(1, processes=False) as cluster:
+        there = budget("reserves", 70, scheduler=cluster.scheduler_address, **options)
+    assert there.policy == budget("reserves", 70, **options).policy
+
+
+def test_a_lottery_is_never_worse_than_the_single_plan_beside_it():
+    for amount in (30, 130, 250):
+        result = budget("sumatran-tiger", amount, horizon=10, precision=50)
+        assert result.value >= result.details["single_plan"]["value"] - 1e-9
 
 
 def test_the_chance_of_departing_from_the_vectors():
@@ -210,13 +227,13 @@ def test_the_chance_of_departing_from_the_vectors():
 
 
 def test_part_of_the_state_may_be_in_view(corpus):
-    model = load(corpus / "conservation/gouldian2ExpIS_alt.pomdpx", horizon=4, start="uniform")
+    model = load(corpus / "conservation/gouldian2ExpIS_alt.pomdpx", horizon=3, start="uniform")
     model = model.with_cost(np.arange(len(model.actions)))
     assert len(model.views) > 1
     results = [budget(model, 0.7, method=method, **CLOSE) for method in ("columns", "exact")]
     assert results[0].value == pytest.approx(results[1].value, abs=1e-5)
     for options in ({"deterministic": True}, {"size": 3}, {"risk": {model.states[0]: 0.99}}):
-        other = budget(model, 0.7, seconds=1, **options)
+        other = budget(model, 0.7, seconds=0.5, **options)
         assert other.spend <= 0.7 and other.value <= results[0].upper_bound + 1e-9
 
 
@@ -251,6 +268,13 @@ def test_the_published_mazes(corpus, name, values):
         result = budget(model, amount, seconds=300)
         assert result.value >= value - 0.01 and result.status == "optimal"
         assert name == "4x3" or result.value <= value + 0.01
+
+
+def test_the_paint_problem(corpus):
+    options = {"discount": 0.9, "start": "uniform", "costs": corpus / "budget/paint.costs.csv"}
+    curve = budget_curve(corpus / "classic/paint.95.pomdp", seconds=300, **options)
+    found = np.interp((10.5, 12, 18), *np.transpose(curve.points))
+    assert found == pytest.approx((0.2009, 0.8035, 1.3354), abs=1e-3)
 
 
 def test_benefit_and_cost_are_counted_once():

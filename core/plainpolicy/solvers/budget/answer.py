@@ -18,7 +18,7 @@ from plainpolicy.result import Result
 from plainpolicy.solvers.budget.departure import departure_chance
 from plainpolicy.solvers.budget.pool import Pool
 from plainpolicy.solvers.budget.site import SPEND, VALUE, Column
-from plainpolicy.solvers.budget.split import Allocation, Draw, total
+from plainpolicy.solvers.budget.split import Allocation, Draw, fits, total
 
 _TIDIED = 200  # A lottery of up to this many nodes has those merged that its plans share.
 _DEPARTURE_SITES = 12
@@ -81,6 +81,10 @@ def answer(
             "size": alone.size,
             "policy": None if alone is plan else alone.to_dict(),
         }
+    cheaper = tuple(((1.0, draw[0][1]),) for draw in chosen)
+    if single is not None and cheaper != chosen and fits(pool, cheaper, budget):
+        lost = total(chosen, VALUE) - total(cheaper, VALUE)
+        details["single_plan"]["cheaper_plan_gives_up"] = lost
     result = Result(
         policy=plan,
         value=value,

@@ -27,6 +27,8 @@ _LEAF_ENTRIES = 6_000_000  # Of the tables that value the known plans in every s
 _ENDLESS_ENTRIES = 100_000
 _WIDE, _NARROW = 400, 24  # The choices kept at the root or in a whole tree, and elsewhere.
 _PAIRWISE = 500
+_GUIDES, _UNGUIDED = 4, 0.25  # The plans that the tree follows, and the weight of leaving them.
+_ALWAYS = 10  # Beliefs that are spelt out even when the time is up.
 
 
 def undominated(figures: Floats, most: int) -> Ints:
@@ -69,6 +71,8 @@ class _Belief:
 
     step: int
     chances: Floats
+    weight: float = 0.0  # How likely it is to matter.
+    rank: int = 0  # Its turn in being spelt out.
     after: list[list[tuple[int, float, _Belief]]] = field(default_factory=list)
     figures: Floats = field(init=False)
     action: Ints = field(init=False)
@@ -84,9 +88,11 @@ class Frontier:
         self._action, self._link, firsts = _joined(site, known)
         self._leaves = _leaf_values(site, self._action, self._link, firsts)
         self._roots = [(view, c, _Belief(0, b)) for view, c, b in openings(self.model)]
-        tree, whole = self._grow(beliefs, watch)
+        tree, whole = self._grow(beliefs, firsts[len(self.model.actions) :][:_GUIDES], watch)
         for belief in sorted(tree, key=lambda belief: -belief.step):
-            self._choose(belief, _WIDE if whole or not belief.step else _NARROW, watch)
+            self._choose(
+                belief, _WIDE if whole else max(_NARROW, int(_WIDE * belief.weight**2)), watch
+            )
         views, figures = max(1, len(self.model.views)), len(site.scale)
         self.figures, self._picks = _summed(np.zeros(figures), self._roots, views, _WIDE)
 
@@ -113,19 +119,25 @@ class Frontier:
             start[view] = node(root, int(self._picks[choice, view]))
         return machine_from(np.r_[self._action, actions], np.vstack([self._link, *links]), start)
 
-    def _grow(self, beliefs: int, watch: Watch) -> tuple[list[_Belief], bool]:
-        """Spell out the likeliest beliefs first. At the last step, the leaves hold every choice."""
+    def _grow(self, beliefs: int, guides: Ints, watch: Watch) -> tuple[list[_Belief], bool]:
+        """Spell out the likeliest beliefs first, above all along the plans begun at ``guides``.
+
+        At the last step, the leaves hold every choice. Returns the tree, and whether it is whole.
+        """
         model, batch = self.model, Batch(self.model)
         tree = {(0, root.chances.tobytes()): root for _, _, root in self._roots}
-        waiting = [(-chance, view, root) for view, chance, root in self._roots]
+        waiting = [(-c, view, root, guides[:, view]) for view, c, root in self._roots]
         spelt, tickets = 0, len(model.states)
-        while waiting and spelt < beliefs and watch.running():
-            weight, _, belief = heapq.heappop(waiting)
+        while waiting and spelt < beliefs and (spelt < _ALWAYS or watch.running()):
+            weight, _, belief, nodes = heapq.heappop(waiting)
             if (step := belief.step + 1) == model.horizon:
                 continue
             spelt += 1
+            belief.weight, belief.rank = -weight, spelt
             for action in range(len(model.actions)):
                 arrival = belief.chances @ batch.moves(belief.step, action)
+                guided = nodes[self._action[nodes] == action]
+                onward = weight * model.discount * (1 if len(guided) else _UNGUIDED)
                 belief.after.append([])
                 for seen, states, likely in batch.sights(belief.step, action):
                     joint = np.zeros_like(arrival)
@@ -134,10 +146,10 @@ class Frontier:
                         key = step, np.round(joint / chance, 13).tobytes()
                         if key not in tree:
                             tree[key] = _Belief(step, joint / chance)
-                            rank = weight * model.discount * chance, tickets + len(tree)
-                            heapq.heappush(waiting, (*rank, tree[key]))
+                            rank = onward * chance, tickets + len(tree)
+                            heapq.heappush(waiting, (*rank, tree[key], self._link[guided, seen]))
                         belief.after[-1].append((seen, model.discount * chance, tree[key]))
-        return list(tree.values()), all(b.step + 1 == model.horizon for _, _, b in waiting)
+        return list(tree.values()), all(entry[2].step + 1 == model.horizon for entry in waiting)
 
     def _choose(self, belief: _Belief, most: int, watch: Watch) -> None:
         observations, amounts = self._link.shape[1], self.site.amounts[0]
@@ -145,7 +157,9 @@ class Frontier:
         figures = belief.chances @ values
         kept = undominated(figures, most)
         parts = [(figures[kept], np.repeat(nodes[kept, None], observations, axis=1))]
-        for action, after in enumerate(belief.after if watch.running() else ()):
+        for action, after in enumerate(
+            belief.after if belief.rank <= _ALWAYS or watch.running() else ()
+        ):
             now = belief.chances @ amounts[min(belief.step, len(amounts) - 1), action]
             parts.append(_summed(now, after, observations, most))
         figures, picks = (np.concatenate(part) for part in zip(*parts, strict=True))
@@ -169,11 +183,12 @@ def _summed(
 
 
 def _joined(site: Site, known: Sequence[Column]) -> tuple[Ints, Ints, Ints]:
-    """One machine that holds the blind plans and as many known ones as fit; and their starts."""
+    """One machine of the blind plans and as many known ones as fit; and their starts by view."""
     model = site.tracked
     _, choices, observations = model.shape
     blind = np.arange(choices)
-    actions, links, firsts = [blind], [np.repeat(blind[:, None], observations, axis=1)], [blind]
+    actions, links = [blind], [np.repeat(blind[:, None], observations, axis=1)]
+    firsts = [np.repeat(blind[:, None], max(1, len(model.views)), axis=1)]
     idle = int(site.amounts[0][..., SPEND].sum(axis=(0, 2)).argmin())
     stage, used = model.stages[-1], choices
     room = _LEAF_ENTRIES if model.horizon else _ENDLESS_ENTRIES
@@ -182,7 +197,7 @@ def _joined(site: Site, known: Sequence[Column]) -> tuple[Ints, Ints, Ints]:
         if used + len(machine.action) <= room:
             actions.append(machine.action)
             links.append(np.where(machine.link == NO_LINK, idle, machine.link + used))
-            firsts.append(machine.start + used)
+            firsts.append(machine.start[None] + used)
             used += len(machine.action)
     return np.concatenate(actions), np.vstack(links), np.concatenate(firsts)
 

@@ -20,6 +20,7 @@ from plainpolicy.solvers.budget.site import RISKS, SPEND
 from plainpolicy.watch import Watch
 
 _LEAST_TOLERANCE = 2e-11
+_MOMENT = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,11 @@ def generate_columns(pool: Pool, budget: float, precision: float, watch: Watch) 
     find_cheapest(pool, budget, precision, watch)
     find_safe(pool, budget, watch)
     price_at_nothing(pool, precision, watch)
-    return _generate(pool, budget, precision, watch, pool.ceiling().bound(budget))
+    found = _generate(pool, budget, precision, watch, pool.ceiling().bound(budget))
+    if len(pool.ledgers) == 1 and pool.ledgers[0].easy and not pool.exact:
+        # A moment more usually finds the very corners.
+        found = _generate(pool, budget, precision / 20, watch.within(_MOMENT), found.upper)
+    return found
 
 
 def _generate(

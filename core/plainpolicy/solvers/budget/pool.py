@@ -60,6 +60,11 @@ class Ledger:
         return proved
 
     @property
+    def easy(self) -> bool:
+        """Whether its subproblems have closed with little work."""
+        return self.work < 5 * _FIRST_WORK
+
+    @property
     def has_ceiling(self) -> bool:
         """Whether the price of 0 has been tried."""
         return tuple(self.site.weights(1, 0)) in self.proofs

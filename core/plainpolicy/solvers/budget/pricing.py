@@ -14,6 +14,7 @@ from plainpolicy.solvers.search import Search
 from plainpolicy.watch import Watch
 
 _GRAPH_ENTRIES = 12_000_000
+_SETTLING_WORK = 2e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +62,17 @@ def _by_search(request: Request, weights: Floats, tolerance: float, watch: Watch
         search.reprice(site.priced(weights), watch)
     search.precision = tolerance
     search.improve(watch, request.work)
+    closed = search.closed
+    if closed and site.model.horizon is None:  # Vectors that have settled fold into fewer rules.
+        search.precision = tolerance / 100
+        search.improve(watch, _SETTLING_WORK)
+        search.precision = tolerance
     try:
         chain = search.chain(_GRAPH_ENTRIES)
         column = site.column(chain, search.vectors() if request.with_vectors else None)
     except ChainTooLargeError:
         column = None
-    return Offer(column, search.upper, search.closed, search)
+    return Offer(column, search.upper, closed, search)
 
 
 def _exactly(request: Request, weights: Floats, tolerance: float, watch: Watch) -> Offer:

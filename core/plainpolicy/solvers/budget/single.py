@@ -37,14 +37,20 @@ class Singles:
         for index, ledger in enumerate(ledgers):
             site = ledger.site
             # Without a horizon a risk is not a discounted total, which the tree needs.
-            if not watch.running() or (site.risks and site.model.horizon is None):
+            if (
+                watch.stopped
+                or (index and not watch.running())
+                or (site.risks and site.model.horizon is None)
+            ):
                 continue
             known = ledger.columns if site.risks else ledger.corners()
             if ledger in aims:
                 away = [np.abs((c.figures - aims[ledger]) / site.scale).sum() for c in known]
                 known = [known[number] for number in np.argsort(away)]
-            else:  # If not all fit, those that do are spread along the curve.
-                known = [known[number] for number in np.argsort(np.arange(len(known)) * 0.618 % 1)]
+            else:  # Those at the ends of the longest steps come first.
+                steps = np.diff([column.figures[VALUE] for column in known])
+                longest = np.maximum(np.r_[0, steps], np.r_[steps, 0])
+                known = [known[number] for number in np.argsort(-longest, kind="stable")]
             _, actions, observations = site.model.shape
             beliefs = min(_BELIEFS, 2 * _BELIEFS // len(ledgers), 1200 // (actions * observations))
             beliefs //= 1 if site.model.horizon else 3  # An endless tree is never whole.

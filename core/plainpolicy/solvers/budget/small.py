@@ -19,7 +19,7 @@ from plainpolicy.solvers.budget.generation import rounded_up
 from plainpolicy.solvers.budget.master import best_mix
 from plainpolicy.solvers.budget.pool import Ledger, Pool
 from plainpolicy.solvers.budget.site import RISKS, SPEND, VALUE, Column
-from plainpolicy.solvers.budget.split import Allocation, Draw, as_draw, figures_of, fits, total
+from plainpolicy.solvers.budget.split import Allocation, Draw, as_draw, fits, total
 from plainpolicy.solvers.budget.tuning import tidied, variants
 from plainpolicy.solvers.compact.graph_search import GraphSearch
 from plainpolicy.solvers.lp import Program
@@ -48,18 +48,21 @@ class SmallSearch:
             modest = [c for c in ledger.columns if len(c.machine.action) <= 50 * self.room]
             self._shelve(ledger, [c for c in modest if watch.running() and c.graph.size])
         self._pick(lottery, watch)
-        fruitless, rounds = 0, 0
-        while fruitless < _PATIENCE * min(self.room, 10) and self._value() < upper - self.precision:
-            if not watch.running():
-                return False
-            before, prices = self._value(), self._weights(weights, rounds)
+        fruitless, rounds, enough = 0, 0, upper - self.precision
+        # Once the best plan is at the bound, a little more is done for the single plan beside it.
+        while fruitless < _PATIENCE * (1 if _value(self.best) >= enough else min(self.room, 10)):
+            if _value(self.single) >= enough or not watch.running():
+                return _value(self.best) >= enough
+            before, prices = (self.best, self.single), self._weights(weights, rounds)
             for ledger, own in zip(self.pool.ledgers, prices, strict=True):
                 self._search_at(ledger, own, watch.within(watch.remaining / 4 / len(prices)))
             self._pick(lottery, watch)
             self._fit(lottery, watch.within(watch.remaining / 2))
-            fruitless = 0 if self._value() > before + self.precision / 10 else fruitless + 1
+            pairs = zip((self.best, self.single), before, strict=True)
+            gained = any(_value(now) > _value(then) + self.precision / 10 for now, then in pairs)
+            fruitless = 0 if gained else fruitless + 1
             rounds += 1
-            found = None if self.best is None else self._value()
+            found = None if self.best is None else _value(self.best)
             watch.report("Looking for a small plan", lower_bound=found, upper_bound=upper)
         self._pick(lottery, watch)
         return True
@@ -90,9 +93,6 @@ class SmallSearch:
         plain = not any(len(draw) > 1 or _has_lottery(draw[0][1]) for draw in found)
         if plain and (self.single is None or _rank(found) > _rank(self.single)):
             self.single = found
-
-    def _value(self) -> float:
-        return -np.inf if self.best is None else total(self.best, VALUE)
 
     def _weights(self, full: Sequence[Floats], rounds: int) -> list[Floats]:
         """The prices that the small plans so far imply, or the full plans', moved a little."""
@@ -191,10 +191,10 @@ class SmallSearch:
             money, room = self.budget - total(others, SPEND), self.size - nodes_in(others)
             shelf = [column for column in self._shelves[ledger] if column.graph.size <= room]
             base = plan[site][-1][1]
-            if tossing:  # Start from a plan that spends too much, for a lottery to tame.
-                price = -(figures_of(plan[site])[VALUE] - min(c.figures[VALUE] for c in shelf))
-                price *= self._rng.random() / max(abs(money), 1e-9 * ledger.site.scale[SPEND])
-                base = max(shelf, key=lambda column: column.figures[:2] @ (1, price))
+            if tossing or self._rng.random() < 0.5:  # Tame a plan that may spend too much.
+                dearer = [column for column in shelf if column.figures[SPEND] > money] or shelf
+                dearer.sort(key=lambda column: abs(column.figures[SPEND] - money))
+                base = dearer[min(len(dearer), self._rng.geometric(0.3)) - 1]
             plain, blends = variants(
                 ledger.site, base.graph, room, money if lottery else None, self._rng, watch
             )
@@ -209,6 +209,10 @@ class SmallSearch:
 def nodes_in(allocation: Allocation) -> int:
     """The nodes of all the plans, before any that two plans share are merged."""
     return sum(column.graph.size for draw in allocation for _, column in draw)
+
+
+def _value(allocation: Allocation | None) -> float:
+    return -np.inf if allocation is None else total(allocation, VALUE)
 
 
 def _without(allocation: Allocation, site: int) -> Allocation:

@@ -17,7 +17,7 @@ from plainpolicy.solvers.budget.pool import Pool
 from plainpolicy.solvers.budget.single import Singles
 from plainpolicy.solvers.budget.site import SPEND
 from plainpolicy.solvers.budget.small import SmallSearch
-from plainpolicy.solvers.budget.split import Allocation, drawn_from, fits, split_budget
+from plainpolicy.solvers.budget.split import Allocation, better_of, drawn_from, fits, split_budget
 from plainpolicy.solvers.exact.solve import EXACT_SHARE, UNFINISHED
 from plainpolicy.watch import Watch
 
@@ -46,6 +46,7 @@ def plan_within(
         singles = Singles(pool, precision)
         singles.search(chosen, watch.within(_SINGLES_SECONDS) if size else watch)
         single = singles.within(budget)
+        chosen = better_of(chosen, single)
     if size is not None:
         small = SmallSearch(pool, budget, size, precision)
         small.offer(single)

@@ -100,6 +100,11 @@ def total(allocation: Allocation, figure: int) -> float:
     return sum(float(figures_of(draw)[figure]) for draw in allocation)
 
 
+def better_of(mixed: Allocation, single: Allocation | None) -> Allocation:
+    """The mix, unless a plan without a lottery earns as much, as it may before the search ends."""
+    return single if single and total(single, VALUE) >= total(mixed, VALUE) else mixed
+
+
 def fits(pool: Pool, allocation: Allocation, budget: float) -> bool:
     """Whether the budget and every limit on a risk hold."""
     return total(allocation, SPEND) <= pool.allowance(budget) and all(

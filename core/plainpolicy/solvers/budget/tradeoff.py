@@ -18,7 +18,7 @@ from plainpolicy.solvers.budget.pool import Pool
 from plainpolicy.solvers.budget.single import Singles
 from plainpolicy.solvers.budget.site import SPEND, VALUE
 from plainpolicy.solvers.budget.solve import exactly_if_asked, main_part, status_of
-from plainpolicy.solvers.budget.split import corners_by_site, split_budget, total
+from plainpolicy.solvers.budget.split import better_of, corners_by_site, split_budget, total
 from plainpolicy.watch import Watch
 
 Points = tuple[tuple[float, float], ...]
@@ -53,6 +53,7 @@ class BudgetCurve:
         self.points: Points = tuple((spend, value) for value, spend in totals[bends].tolist())
         spends, values = np.array(self.points).T
         budgets = np.unique(np.r_[spends, self._ceiling.bends().clip(spends[0])])
+        budgets = budgets[np.r_[True, np.diff(budgets) > 1e-13 * pool.scale[SPEND]]]
         earned = np.interp(budgets, spends, values)
         limits = np.maximum(earned, [self._ceiling.bound(budget) for budget in budgets])
         self.bounds: Points = tuple(zip(budgets.tolist(), limits.tolist(), strict=True))
@@ -98,7 +99,8 @@ class BudgetCurve:
         single = self._singles.within(budget) if any(len(draw) > 1 for draw in chosen) else chosen
         assert single is not None
         upper = self._ceiling.bound(budget)
-        result = answer(pool, budget, single if deterministic else chosen, single, upper, effort)
+        chosen = single if deterministic else better_of(chosen, single)
+        result = answer(pool, budget, chosen, single, upper, effort)
         return replace(
             result,
             status=status_of(pool, upper - result.value, self._precision, self._stopped),

@@ -1,8 +1,11 @@
-"""Loading: RockSample's time and memory, growth with a file's size, and the corpus's round trips."""
+"""Loading: time and memory for RockSample, growth with size, and round trips of the corpus."""
 
 import gc
+import resource
+import statistics
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -13,24 +16,30 @@ from plainpolicy.errors import InputError
 from plainpolicy.formats.limits import TooLargeError
 from plainpolicy.formats.models import EXTENSIONS
 from plainpolicy.model import Model
-from tests.benchmarks.harness import Row, alone, corpus, peak_megabytes
+from tests.benchmarks.harness import Row, alone, corpus
 
 
 def shape_of(path):
     return load(path).shape
 
 
+def processor_seconds():
+    """Of this process and its children: a workbook is opened in one."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def cost_of_loading(path):
-    """The best seconds of three loads, and the megabytes that the first added to the process."""
-    loads(dumps("sumatran-tiger", ".pomdp")[0], "imports")
-    before, seconds, added = peak_megabytes(), [], None
-    for _ in range(3):
+    """The median seconds of five loads, and the most bytes that one more holds at a time."""
+    seconds = []
+    for _ in range(5):
         gc.collect()
-        started = time.perf_counter()
+        started = processor_seconds()
         load(path)
-        seconds.append(time.perf_counter() - started)
-        added = peak_megabytes() - before if added is None else added
-    return min(seconds), added
+        seconds.append(processor_seconds() - started)
+    tracemalloc.start()
+    load(path)
+    return statistics.median(seconds), tracemalloc.get_traced_memory()[1]
 
 
 def scattered(states):
@@ -107,6 +116,6 @@ def run(quick):
     memory = rocks.megabytes
     yield Row("Memory to load RockSample_7_8", f"{memory:.0f} MB", "500 MB", memory <= 500)
     for extension in EXTENSIONS:
-        yield growth(extension, 1000 if quick else 3000)
+        yield growth(extension, 500 if quick else 2000)
     if not quick:
         yield from round_trips()

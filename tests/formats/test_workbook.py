@@ -65,8 +65,9 @@ def test_the_sample_means_what_it_says():
         TEXT.replace("all,présente", unicodedata.normalize("NFD", "*,PRÉSENTE")),
         TEXT.replace("table,name", "TABLE , Name").replace("transition,", "Transitions,"),
         TEXT.replace("0.05", "rest").replace("0.6", "Rest"),
+        TEXT.replace("gone,,0,1", "gone,,0.0,1"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_table_as_people_save_it(data):
     assert loads(data, "ORCHID.XLS").fingerprint == ORCHID.fingerprint

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import gzip
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -127,7 +129,20 @@ def read_model(data: bytes | str, name: str) -> Model:
             "This is not a model in a format that can be read.",
             f"Give one of these kinds of file: {', '.join(READABLE)}.",
         )
-    return entry.read(content)
+    with _without_collecting():
+        return entry.read(content)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A reader makes millions of lasting objects, which the collector would keep scanning."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def write_model(model: Model, name: str) -> tuple[bytes, tuple[str, ...]]:

@@ -1,6 +1,7 @@
 """Finding what a file means by a name, and reading its numbers."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,7 +14,7 @@ class Names:
     """The states, actions or observations of a model.
 
     A word is a name as written; failing that a position counted from 0; failing that a name in
-    another letter case, if only one fits.
+    another letter case or another way of writing a number, if only one fits.
 
     >>> actions = Names("action", ["manage", "stop"])
     >>> actions.find("stop"), actions.find("1"), actions.find("Manage")
@@ -40,6 +41,8 @@ class Names:
             return index
         if (index := self._loose.get(_folded(word))) is not None:
             return index
+        if (index := self._numeric.get(_figure(word))) is not None:
+            return index
         problem = f"There is no {self.kind} {quoted(word)}."
         if _folded(word) in self._loose:
             problem = (
@@ -59,6 +62,18 @@ class Names:
         for index, key in enumerate(map(_folded, self.names)):
             loose[key] = None if key in loose else index
         return loose
+
+    @cached_property
+    def _numeric(self) -> dict[float | None, int | None]:
+        """A spreadsheet may turn the name 01 into 1, or 2 into 2.0."""
+        numeric: dict[float | None, int | None] = {None: None}
+        for index, key in enumerate(map(_figure, self.names)):
+            numeric[key] = None if key in numeric else index
+        return numeric
+
+
+def _figure(name: str) -> float | None:
+    return float(name) if re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]{1,12})?", name) else None
 
 
 def _folded(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from plainpolicy.arrays import Floats
+from plainpolicy.arrays import Floats, Ints
 from plainpolicy.formats import limits
 from plainpolicy.formats.model_json import names_to_json
 from plainpolicy.formats.pomdp_writer import decimal, left_out, legal
@@ -18,6 +19,7 @@ from plainpolicy.model import Labels, Model
 from plainpolicy.model.stage import canonical, entry_rows
 
 _LONGEST_TOKEN = 24
+_MOST_FILLED = 500_000
 _DENSE_ROW = 12
 """A row is written whole, zeros and all, if it is at most this many times its entries."""
 
@@ -161,19 +163,18 @@ def _states(words: _Words, table: csr_array, step: str) -> Iterator[str]:
     if np.allclose(shares * unseen[rows, hidden], table.data, rtol=1e-14, atol=0):
         yield from function("state", _snapped(unseen))
         return
-    # SARSOP asks for chances within every view, even one that cannot follow.
-    limits.require_within(height * count + table.nnz, limits.MAX_ENTRIES, "numbers in one table")
     pairs, pair = np.unique(rows * count + view, return_inverse=True)
-    heads = [
-        f"{words.row(p // count) if parents else ''}{words.views[p % count]} "
-        for p in pairs.tolist()
-    ]
-    parents = f"{parents} view_{step}".strip()
     given = canonical(csr_array((table.data / shares, (pair, hidden)), (len(pairs), width)))
-    entries = [("* " * len(parents.split()) + words.hidden[0], "1")]
-    entries += [(head + words.hidden[0], "0") for head in heads]
-    entries += _entries(heads, given, words.hidden)
-    yield from _function("CondProb", f"state_{step}", parents, entries)
+
+    def heads(numbers: Ints) -> Iterator[str]:
+        for row, to in map(divmod, numbers.tolist(), itertools.repeat(count)):
+            yield f"{words.row(row) if parents else ''}{words.views[to]} "
+
+    entries = list(_entries(heads(pairs), given, words.hidden))
+    if height * count <= _MOST_FILLED:  # SARSOP asks for chances even in a view that cannot follow.
+        absent = np.setdiff1d(np.arange(height * count), pairs)
+        entries += ((head + words.hidden[0], "1") for head in heads(absent))
+    yield from _function("CondProb", f"state_{step}", f"{parents} view_{step}".strip(), entries)
 
 
 def _snapped(table: csr_array) -> csr_array:

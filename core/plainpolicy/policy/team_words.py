@@ -28,8 +28,16 @@ def member_summary(team: TeamModel, plan: Team, index: int) -> str:
     return words.graph_summary(plan.members[index], own_labels(team, index))
 
 
+def card_opening(team: TeamModel, plan: Team, index: int) -> str:
+    """How one member begins, and when the plan ends."""
+    opening = words.graph_opening(plan.members[index], own_labels(team, index))
+    if team.horizon is None:
+        return opening
+    return f"{opening} The plan ends after {words.counted(team.horizon, team.labels.step)}."
+
+
 def team_summary(team: TeamModel, plan: Team) -> str:
-    """The whole plan in a few sentences: how each member begins, and how many rules follow."""
+    """The whole plan in a few sentences: how many rules each member has, and the first."""
     told = []
     for index, (member, graph) in enumerate(zip(team.members, plan.members, strict=True)):
         name, labels = words.capital(member.name), own_labels(team, index)
@@ -38,7 +46,7 @@ def team_summary(team: TeamModel, plan: Team) -> str:
             told.append(f"{name}: {doing[:1].lower()}{doing[1:]}")
         else:
             first = words.command(labels, graph.nodes[graph.start].action)
-            told.append(f"{name}: first {first}, then follow {words.counted(graph.size, 'rule')}.")
+            told.append(f"{name} has {words.counted(graph.size, 'rule')}; the first is to {first}.")
     return " ".join(told)
 
 

@@ -10,12 +10,15 @@ from plainpolicy.policy.plans import Team
 from plainpolicy.policy.team import course_of
 from plainpolicy.result import Result
 from plainpolicy.solvers.search import Search
-from plainpolicy.solvers.team.export import best_plan, histories_kept
+from plainpolicy.solvers.team.blocks import plans_in_blocks
+from plainpolicy.solvers.team.export import best_layers, histories_kept, plan_of
 from plainpolicy.solvers.team.search import MERGINGS, TeamSearch
 from plainpolicy.watch import Progress, Watch
 
-_FIRST_SHARE, _SHARED_SHARE, _LONGEST_SHARE = 0.1, 0.2, 10.0
-"""Of the time: before the shared-information search, and for it; and the most seconds for each."""
+_FIRST_SHARE, _SHARED_SHARE, _BLOCKS_SHARE = 0.1, 0.15, 0.15
+"""Of the time: for the first trials, the shared-information model, and the plans in blocks."""
+
+_LONGEST_SHARE = 10.0  # Seconds.
 
 
 def solve_team(
@@ -29,6 +32,11 @@ def solve_team(
     shared = _shared_bounds(team, precision, watch, _SHARED_SHARE * allowed, seed)
     aside = watch.elapsed - before if search.closed else 0.0
     search.ceiling = shared[1]
+    if not search.closed:
+        seconds = min(_BLOCKS_SHARE * allowed, _LONGEST_SHARE)
+        for value, plan in plans_in_blocks(team, search.store.first, precision, watch, seconds):
+            search.offer(value, plan)
+            search.record(watch)
     search.improve(watch)
     result = answer(search, method, watch.elapsed - aside)
     del search
@@ -40,8 +48,10 @@ def solve_team(
 
 def answer(search: TeamSearch, method: str, seconds: float) -> Result:
     """The search's best plan, valued exactly."""
-    plan = best_plan(search.team, search.store, search.start)
+    plan = plan_of(search.team, best_layers(search))
     value = course_of(search.team, plan).value
+    if search.rival and search.rival[0] > value:
+        value, plan = search.rival
     upper = max(search.upper, value)
     proved = search.closed or upper - value <= search.precision
     full = "The search stopped at its memory limit, with the best plan so far."

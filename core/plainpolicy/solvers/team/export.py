@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from plainpolicy.arrays import Ints
@@ -13,48 +16,71 @@ from plainpolicy.policy.plans import Team
 from plainpolicy.policy.team import machines_of
 from plainpolicy.solvers.team.merging import advance
 from plainpolicy.solvers.team.occupancy import RENAME, RULE
-from plainpolicy.solvers.team.search import plant
+from plainpolicy.solvers.team.search import TeamSearch, plant
 from plainpolicy.solvers.team.store import NONE, Records, Store, enlarged, new_store
 
 _MOST_COUNTED = 1024, 200_000
 """Histories are counted until they are this many, or their point has this many cells."""
 
 
-def best_plan(team: TeamModel, store: Store, start: int) -> Team:
-    """The plan behind a point's lower bound, with the histories that act alike merged."""
-    members, width = len(team.members), int(store.tally["width"][0])
-    actions: list[Ints] = []
-    links: list[Ints] = []
-    index, count = start, 0  # Nodes are numbered across the members, a step after another.
+_BLIND, _COARSE = -2, -3
+
+
+class Layer(NamedTuple):
+    """One step of a plan, for the L labels of all the members. The first has one for each."""
+
+    member: Ints  # (L,)
+    action: Ints  # (L,)
+    link: Ints  # (L, observations): a label of the next step, or NO_LINK
+
+    def forgetting(self) -> Layer:
+        """The same step, followed by one at which each member has a single label."""
+        return self._replace(link=np.repeat(self.member[:, None], self.link.shape[1], axis=1))
+
+
+def best_layers(search: TeamSearch) -> list[Layer]:
+    """The plan behind the search's own lower bound."""
+    members, width = np.arange(len(search.team.members)), int(search.store.tally["width"][0])
+    layers: list[Layer] = []
+    index = search.start
     while index != NONE:
-        point = store.points[index].copy()
-        rule, after = _best_rule(store, point)
-        if after in (_COARSE, _BLIND):  # From here on, what was seen is forgotten.
-            if links:
-                known = links[-1] != NO_LINK
-                links[-1][known] = count + _labels(store, point)["member"][links[-1][known] - count]
-            if after == _COARSE:
-                index = int(point["coarse"])
-                continue
+        point = search.store.points[index].copy()
+        rule, after = _best_rule(search.store, point)
+        if layers and after in (_COARSE, _BLIND):
+            layers[-1] = layers[-1].forgetting()
+        if after == _COARSE:
+            index = int(point["coarse"])
+            continue
         link = np.full((len(rule), width), NO_LINK)
         if after == _BLIND:
-            link[:], after = count + np.arange(members)[:, None], NONE
-        elif after != NONE:
-            store, _ = _advanced(store, index, rule, int(point["merging"]))
-            rename = store.trays[RENAME, : link.size].reshape(link.shape)
-            link = np.where(rename == NONE, NO_LINK, rename + count + len(rule))
-        actions.append(rule)
-        links.append(link)
-        index, count = after, count + len(rule)
-    return team_of(team, np.concatenate(actions), np.concatenate(links), np.arange(members))
+            return layers + [Layer(members, rule, link).forgetting()] * int(point["left"])
+        if after != NONE:
+            search.store, _ = _advanced(search.store, index, rule, int(point["merging"]))
+            link = search.store.trays[RENAME, : link.size].reshape(link.shape).copy()
+        layers.append(Layer(_labels(search.store, point)["member"].copy(), rule, link))
+        index = after
+    return layers
 
 
-def team_of(team: TeamModel, action: Ints, link: Ints, start: Ints) -> Team:
-    """The members' graphs, from one table of all their nodes and each member's first."""
-    graphs = []
-    for member, first in zip(team.members, start, strict=True):
-        machine = machine_from(action, link[:, : len(member.observations)], first)
-        graphs.append(name_machine(merge_equivalent(machine), member.actions, member.observations))
+def plan_of(team: TeamModel, layers: Sequence[Layer]) -> Team:
+    """One graph for each member, with the histories that act alike merged."""
+    ends = np.cumsum([len(layer.action) for layer in layers])
+    action = np.concatenate([layer.action for layer in layers])
+    link = np.concatenate(
+        [
+            np.where((layer.link == NO_LINK) | (end == ends[-1]), NO_LINK, layer.link + end)
+            for layer, end in zip(layers, ends, strict=True)
+        ]
+    )
+    owner, graphs = np.concatenate([layer.member for layer in layers]), []
+    sights = np.tile(team.start, len(team.shared.actions)) @ team.shared.stage(0).detection
+    for index, member in enumerate(team.members):
+        own = link[:, : len(member.observations)]
+        if len(np.unique(action[owner == index])) == 1:  # One rule, however long the horizon.
+            own = np.full_like(own, index)
+        machine = merge_equivalent(machine_from(action, own, index))
+        usual = np.bincount(team.observation_parts[:, index], sights).astype(np.float64)
+        graphs.append(name_machine(machine, member.actions, member.observations, (), usual))
     return Team(tuple(graphs))
 
 
@@ -82,9 +108,6 @@ def histories_kept(team: TeamModel, plan: Team, merging: int) -> list[list[int]]
         owners = [owners[old] for old, _ in sources]
         counts.append(np.bincount(owners, minlength=members).tolist())
     return counts
-
-
-_BLIND, _COARSE = -2, -3
 
 
 def _labels(store: Store, point: Records) -> Records:

@@ -7,8 +7,6 @@ for the least m at which that joins none but locally equivalent ones.
 
 from __future__ import annotations
 
-import numpy as np
-
 from plainpolicy.jit import lean_kernel
 from plainpolicy.solvers.team.occupancy import (
     COUNTS,
@@ -22,13 +20,13 @@ from plainpolicy.solvers.team.occupancy import (
     file_point,
     mixed,
 )
-from plainpolicy.solvers.team.store import NONE, TPE, WHOLE, Store
+from plainpolicy.solvers.team.store import NONE, TPE, WHOLE, Store, inner_kernel
 
 _CHANCE, _RANK = 0, 3
 """Columns of the marks. Between them stand two projections of each candidate's chances."""
 
 
-@lean_kernel
+@inner_kernel
 def _mark(store: Store, rows: int, candidates: int) -> None:
     """Project each candidate's chances onto two pseudo-random directions."""
     members, marks = len(store.choices), store.marks
@@ -48,7 +46,7 @@ def _mark(store: Store, rows: int, candidates: int) -> None:
             marks[candidate, _RANK] += mass * (1 + 1e-9 * ((by_state & 0xFFF) - 0.37 * member))
 
 
-@lean_kernel
+@inner_kernel
 def _shared_steps(store: Store, index: int, first: int, second: int) -> int:
     """For how many steps back the histories of two candidates agree."""
     width, start = store.tally[0].width, store.points[index].first_label
@@ -61,7 +59,7 @@ def _shared_steps(store: Store, index: int, first: int, second: int) -> int:
     return steps
 
 
-@lean_kernel
+@inner_kernel
 def compress(store: Store, index: int, rows: int, merging: int) -> int:
     """Fill the tray ``RENAME`` for the draft that follows a point. Returns the number of labels."""
     point, width, marks = store.points[index], store.tally[0].width, store.marks
@@ -77,7 +75,7 @@ def compress(store: Store, index: int, rows: int, merging: int) -> int:
             count += 1
     for second in range(count if merging != WHOLE else 0):
         for first in range(second):
-            one, other = np.int64(live[first]), np.int64(live[second])
+            one, other = live[first], live[second]
             member = store.labels[point.first_label + one // width].member
             if member != store.labels[point.first_label + other // width].member:
                 continue
@@ -88,10 +86,10 @@ def compress(store: Store, index: int, rows: int, merging: int) -> int:
             elif merging == TPE:
                 window = max(window, _shared_steps(store, index, one, other) + 1)
     for second in range(count if merging == TPE else 0):
-        other = np.int64(live[second])
+        other = live[second]
         leader[other] = other
         for first in range(second):
-            one = np.int64(live[first])
+            one = live[first]
             if alike[one] == alike[other] and _shared_steps(store, index, one, other) >= window:
                 leader[other] = leader[one]
                 break

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from plainpolicy.jit import inlined, lean_kernel
-from plainpolicy.solvers.team.store import NONE, Store, has_room
+from plainpolicy.jit import inlined
+from plainpolicy.solvers.team.store import NONE, Store, has_room, inner_kernel
 
 RULE, RENAME, COUNTS, NAMES, ORDER, LEADER, TWIN = range(7)
 """The trays."""
@@ -18,6 +18,8 @@ SAME = 1e-12
 """Chances that differ by less than this share differ by rounding alone."""
 
 _NEIGHBOURS = 4
+_LABELS_A_STEP = 4
+"""Older pieces bound better but cost more: they go one step back for this many labels a member."""
 
 
 @inlined
@@ -29,7 +31,7 @@ def mixed(key: int, number: int) -> int:
     return np.int64(stirred ^ (stirred >> np.uint64(32)))  # type: ignore[return-value]
 
 
-@lean_kernel
+@inner_kernel
 def group_end(store: Store, cell: int, end: int) -> int:
     """Where the cells that share the joint label of ``cell`` end."""
     for other in range(cell + 1, end):
@@ -48,14 +50,14 @@ def joint_action(store: Store, cell: int) -> int:
     return action
 
 
-@lean_kernel
+@inner_kernel
 def draft_next(store: Store, index: int) -> int:
     """Draft what follows a point under the rule in its tray. Returns the number of rows."""
     point, tally, members = store.points[index], store.tally[0], len(store.choices)
     actions, size = store.reward.shape
     if not has_room(store, point.labels * (2 * tally.width + 2) + actions + size + 2, size):
         return NONE
-    cell, end, rows = np.int64(point.first_cell), point.first_cell + point.cells, 0
+    cell, end, rows = point.first_cell, point.first_cell + point.cells, 0
     arrived, slot = store.draft_mass[1], store.trays[COUNTS]
     reached = store.trays[ORDER]
     for state in range(size):
@@ -87,10 +89,10 @@ def draft_next(store: Store, index: int) -> int:
                 rows += 1
         cell = last
     tally.work += 30 * rows + size
-    return rows if has_room(store, np.int64(0), rows) else NONE
+    return rows if has_room(store, 0, rows) else NONE
 
 
-@lean_kernel
+@inner_kernel
 def _gather(store: Store, rows: int, labels: int) -> int:
     """Rename and sort the draft, and add up equal rows in the free cells. Returns their number."""
     members, counts, tally = len(store.choices), store.trays[COUNTS], store.tally[0]
@@ -130,7 +132,7 @@ def _gather(store: Store, rows: int, labels: int) -> int:
     return int(cell + 1 - tally.cells)
 
 
-@lean_kernel
+@inner_kernel
 def _contained(store: Store, inner: int, outer: int) -> float:
     """The largest multiple of one point that fits under another, if they have the same cells."""
     small, large = store.points[inner], store.points[outer]
@@ -146,13 +148,13 @@ def _contained(store: Store, inner: int, outer: int) -> float:
     return share
 
 
-@lean_kernel
+@inner_kernel
 def _first_bounds(store: Store, index: int) -> None:
     """Below, one joint action for ever. Above, the informed bound or a sawtooth."""
     point, members, actions = store.points[index], len(store.choices), store.reward.shape[0]
     root, sums, first = store.forks[point.root], store.marks, store.first[point.left]
     root.upper, root.lower = 0.0, -np.inf
-    cell, end = np.int64(point.first_cell), point.first_cell + point.cells
+    cell, end = point.first_cell, point.first_cell + point.cells
     for action in range(actions):
         sums[action, 0] = 0.0
     while cell < end:
@@ -167,7 +169,7 @@ def _first_bounds(store: Store, index: int) -> None:
         cell = last
     for action in range(actions):
         root.lower = max(root.lower, sums[action, 0])
-    other = np.int64(point.neighbour)
+    other = point.neighbour
     for _ in range(_NEIGHBOURS):
         if other == NONE:
             break
@@ -180,29 +182,30 @@ def _first_bounds(store: Store, index: int) -> None:
                     corner = max(corner, first[store.cells[cell, members], 1, action])
                 upper += corner * (store.mass[cell] - share * store.mass[near.first_cell + each])
             root.upper = min(root.upper, upper)
-        other = np.int64(near.neighbour)
+        other = near.neighbour
     store.tally[0].work += 2 * point.cells * actions
 
 
-@lean_kernel
+@inner_kernel
 def file_point(store: Store, rows: int, labels: int, parent: int, left: int, merging: int) -> int:
     """The point that the draft makes: one met before, or a new one. Room has been checked."""
     tally, members, index = store.tally[0], len(store.choices), store.tally[0].points
     point = store.points[index]
     point.first_cell, point.cells, point.left = tally.cells, _gather(store, rows, labels), left
-    point.age = 0 if labels == members else min(store.points[parent].age, tally.oldest) + 1
-    shape, mark = np.int64(left), 0.0
+    oldest = 1 + (labels - 1) // (_LABELS_A_STEP * members)
+    point.age = 0 if labels == members else min(store.points[parent].age + 1, oldest)
+    shape, mark = left, 0.0
     for cell in range(point.first_cell, point.first_cell + point.cells):
         for each in range(members + 1):
             shape = mixed(shape, store.cells[cell, each])
         mark += store.mass[cell] * (shape & 0xFFFFF)
-    point.key = mixed(mixed(shape, np.int64(mark * 4099.7)), 3 * point.age + merging)
+    point.key = mixed(mixed(shape, int(mark * 4099.7)), 3 * point.age + merging)
     bucket, shelf = point.key & (store.buckets.shape[1] - 1), shape & (store.buckets.shape[1] - 1)
-    other = np.int64(store.buckets[0, bucket] - 1)
+    other = store.buckets[0, bucket] - 1
     while other != NONE:
         if store.points[other].key == point.key and _contained(store, other, index) > 1 - SAME:
             return int(other)
-        other = np.int64(store.points[other].next_in_bucket)
+        other = store.points[other].next_in_bucket
     point.next_in_bucket, store.buckets[0, bucket] = store.buckets[0, bucket] - 1, index + 1
     point.neighbour, store.buckets[1, shelf] = store.buckets[1, shelf] - 1, index + 1
     point.merging, point.parent, point.route = merging, parent, tally.links
@@ -232,9 +235,8 @@ def _keep_route(store: Store, index: int) -> None:
         store.links[point.route + old] = store.trays[RULE, old]
         for seen in range(tally.width):
             candidate = old * tally.width + seen
-            new = store.links[point.route + parent.labels + candidate] = store.trays[
-                RENAME, candidate
-            ]
+            new = store.trays[RENAME, candidate]
+            store.links[point.route + parent.labels + candidate] = new
             if new != NONE:
                 label = store.labels[point.first_label + new]
                 label.before = parent.first_label + old
@@ -242,7 +244,7 @@ def _keep_route(store: Store, index: int) -> None:
     tally.links += parent.labels * (tally.width + 1)
 
 
-@lean_kernel
+@inner_kernel
 def draft_belief(store: Store, first: int, end: int) -> int:
     """Draft the states of some cells, with each member's number as its one candidate."""
     members = len(store.choices)

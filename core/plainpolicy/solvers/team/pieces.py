@@ -11,9 +11,7 @@ Forgetting all histories, on the other hand, can only lose: the *coarse* point g
 
 from __future__ import annotations
 
-import numpy as np
-
-from plainpolicy.jit import lean_kernel
+from plainpolicy.jit import inlined, lean_kernel
 from plainpolicy.solvers.team.occupancy import (
     LEADER,
     NAMES,
@@ -24,7 +22,7 @@ from plainpolicy.solvers.team.occupancy import (
     file_point,
     group_end,
 )
-from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room
+from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room, inner_kernel
 
 
 @lean_kernel
@@ -35,10 +33,10 @@ def forget(store: Store, first: int, end: int, left: int, merging: int) -> int:
         return NONE
     for member in range(members):
         store.trays[RENAME, member] = member
-    return file_point(store, rows, members, np.int64(NONE), left, merging)
+    return file_point(store, rows, members, NONE, left, merging)
 
 
-@lean_kernel
+@inlined
 def _file_piece(store: Store, rows: int, candidates: int, owner: int, parent: int) -> int:
     """File a draft whose candidates are renamed to the owner's labels, closing up those unused."""
     rename, own, labels = store.trays[RENAME], store.trays[LEADER], 0
@@ -54,12 +52,10 @@ def _file_piece(store: Store, rows: int, candidates: int, owner: int, parent: in
     for candidate in range(candidates):
         if rename[candidate] != NONE:
             rename[candidate] = own[rename[candidate]]
-    return file_point(
-        store, rows, labels, parent, np.int64(store.points[owner].left), np.int64(LPE)
-    )
+    return file_point(store, rows, labels, parent, store.points[owner].left, LPE)
 
 
-@lean_kernel
+@inlined
 def _carry(store: Store, piece: int, owner: int) -> int:
     """Take a piece of the owner's parent one step on, along the owner's route."""
     point, width = store.points[owner], store.tally[0].width
@@ -74,27 +70,26 @@ def _carry(store: Store, piece: int, owner: int) -> int:
         store.trays[RENAME, candidate] = store.links[onward + name]
     for row in range(rows):  # A history too rare for the owner to keep may go anywhere.
         for member in range(len(store.choices)):
-            if store.trays[RENAME, store.draft[0, row, member]] == NONE:
-                store.trays[RENAME, store.draft[0, row, member]] = store.cells[
-                    point.first_cell, member
-                ]
+            candidate = store.draft[0, row, member]
+            if store.trays[RENAME, candidate] == NONE:
+                store.trays[RENAME, candidate] = store.cells[point.first_cell, member]
     return _file_piece(store, rows, labels * width, owner, piece)
 
 
-@lean_kernel
+@inner_kernel
 def _ancestor(store: Store, index: int, steps: int) -> int:
     for _ in range(steps):
         index = int(store.points[index].parent)
     return index
 
 
-@lean_kernel
+@inner_kernel
 def split(store: Store, index: int) -> bool:
     """Give a point its pieces. False for want of room."""
     point, tally, members = store.points[index], store.tally[0], len(store.choices)
-    steps, count = np.int64(point.age - 1), 0
+    steps, count = point.age - 1, 0
     source = _ancestor(store, index, steps)
-    cell = np.int64(store.points[source].first_cell)
+    cell = store.points[source].first_cell
     end = cell + store.points[source].cells
     while cell < end:
         last = group_end(store, cell, end)
@@ -103,13 +98,13 @@ def split(store: Store, index: int) -> bool:
             return False
         for member in range(members):
             store.trays[RENAME, member] = store.cells[cell, member]
-        piece = _file_piece(store, rows, members, source, np.int64(NONE))
+        piece = _file_piece(store, rows, members, source, NONE)
         weight = tally.weight
         for back in range(steps - 1, -1, -1):
             piece = _carry(store, piece, _ancestor(store, index, back))
             if piece == NONE:
                 return False
-        if not has_room(store, np.int64(point.labels + count + 1), np.int64(0)):
+        if not has_room(store, point.labels + count + 1, 0):
             return False
         kept = store.pieces[tally.pieces + count]
         kept.weight, kept.point, kept.names = weight, piece, tally.links

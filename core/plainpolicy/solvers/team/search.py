@@ -15,6 +15,7 @@ import numpy as np
 
 from plainpolicy.errors import InputError
 from plainpolicy.model.team import TeamModel, require_horizon
+from plainpolicy.policy.plans import Team
 from plainpolicy.solvers.team import trials
 from plainpolicy.solvers.team.first import first_bounds
 from plainpolicy.solvers.team.pieces import forget
@@ -24,7 +25,8 @@ from plainpolicy.watch import Progress, Watch
 MERGINGS = {"tpe": TPE, "lpe": LPE, "ohsvi": WHOLE}
 
 _SLICE = 10_000_000  # Work between two looks at the clock: some milliseconds.
-_REACH = 0.3  # The share of the gap that a trial tries to take off the upper bound.
+_NEVER = 2**62
+_REACH = 0.15  # The share of the gap that a trial tries to take off the upper bound.
 
 
 class TeamSearch:
@@ -45,11 +47,14 @@ class TeamSearch:
         self.full = False
         self.ceiling = np.inf
         """An upper bound that has been proved elsewhere."""
+        self.rival: tuple[float, Team] | None = None
+        """The best plan that has been found elsewhere, after its value."""
 
     @property
     def lower(self) -> float:
         """The best plan so far earns at least this."""
-        return float(self.store.forks["lower"][self.store.points["root"][self.start]])
+        own = float(self.store.forks["lower"][self.store.points["root"][self.start]])
+        return max(own, self.rival[0]) if self.rival else own
 
     @property
     def upper(self) -> float:
@@ -65,15 +70,21 @@ class TeamSearch:
     def improve(self, watch: Watch, work: int | None = None) -> None:
         """Run trials until the bounds meet, the watch ends, memory is full or ``work`` is done."""
         tally = self.store.tally[0]
-        until = np.iinfo(np.int64).max if work is None else int(tally["work"]) + work
-        self._record(watch)
+        until = _NEVER if work is None else int(tally["work"]) + work
+        self.record(watch)
         while not (self.closed or self.full) and watch.running() and tally["work"] < until:
             if not tally["frames"]:
                 self._begin_trial()
             if not trials.explore(self.store, min(until, int(tally["work"]) + _SLICE)):
                 larger = enlarged(self.store, self._limit)
                 self.store, self.full = larger or self.store, larger is None
-            self._record(watch)
+            self.record(watch)
+
+    def offer(self, value: float, plan: Team) -> None:
+        """Take note of a plan found elsewhere, which spares the search all that earn less."""
+        if value > self.lower:
+            self.rival = value, plan
+            self.store.tally["frames"] = 0  # The trial under way may aim too low now.
 
     def _tolerance(self) -> float:
         return max(self.precision, 1e-10 * (1 + abs(self.lower)))
@@ -84,10 +95,12 @@ class TeamSearch:
         aim = lower + 0.99 * tolerance
         if upper - lower > 20 * tolerance:
             aim = upper - _REACH * (upper - lower)
-        self.store.frames[0] = aim, self.start, self.store.points["root"][self.start], trials.OWN
+        root = self.store.points["root"][self.start]
+        self.store.frames[0] = aim, _NEVER, _NEVER, self.start, root, trials.OWN
         self.store.tally["frames"] = 1
 
-    def _record(self, watch: Watch) -> None:
+    def record(self, watch: Watch) -> None:
+        """Add the bounds to the history and report them, if they have moved."""
         lower, upper = self.lower, self.upper
         last = self.history[-1] if self.history else None
         if last is None or (last.lower_bound, last.upper_bound) != (lower, upper):

@@ -10,12 +10,13 @@ depth d has fixed the first d labels, and holds bounds on the best that can be h
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
-from plainpolicy.jit import lean_kernel
+from plainpolicy.jit import _FAST_MATH, _compile
 from plainpolicy.model.tables import flatten
 from plainpolicy.model.team import TeamModel
 
@@ -30,6 +31,12 @@ _BUCKETS = 1 << 20
 _GAME_CELLS = 1 << 22
 _TRAYS, _MARKS = 7, 4
 _MOST_RECORDS = 2**31 - 1
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def inner_kernel(function: _F) -> _F:
+    """A lean kernel that only other kernels may call, and so compiles sooner."""
+    return _compile(function, _nrt=False, fastmath=_FAST_MATH, no_cpython_wrapper=True)
 
 
 def _record(**fields: str) -> np.dtype[np.void]:
@@ -40,7 +47,7 @@ POINT = _record(
     key="i8",
     left="i4",
     merging="i4",
-    age="i4",  # Steps since each member had one label, up to a cap.
+    age="i4",  # 0 if each member has one label; else how many steps back its pieces begin, plus 1.
     first_cell="i4",
     cells="i4",
     first_label="i4",
@@ -61,7 +68,8 @@ LABEL = _record(member="i4", before="i4", step="i4", twin="i4", last_action="i4"
 FORK = _record(upper="f8", lower="f8", reward="f8", below="i4", above="i4", depth="i4", ways="i4")
 # ``names`` is where ``links`` has the owner's label for each of the piece's own.
 PIECE = _record(weight="f8", point="i4", names="i4")
-FRAME = _record(aim="f8", point="i4", fork="i4", stage="i4")
+# A frame is given up when the work reaches ``until``, and its side searches at ``aside``.
+FRAME = _record(aim="f8", until="i8", aside="i8", point="i4", fork="i4", stage="i4")
 TALLY = _record(
     points="i8",
     labels="i8",
@@ -73,14 +81,9 @@ TALLY = _record(
     spare="i8",  # The free records wanted in each pool.
     rows="i8",  # The free cells wanted, and the rows of the draft.
     work="i8",
-    oldest="i8",
     width="i8",  # The most observations that a member has.
     weight="f8",  # The total chance of the draft last filed.
     discount="f8",
-    k0="f8",
-    k1="f8",
-    k2="f8",
-    k3="f8",
 )
 _POOLS = {
     "points": POINT,
@@ -114,31 +117,30 @@ class Store(NamedTuple):
     frames: Records
     cells: Ints  # (cells, N + 1): each member's label, then the state; sorted within a point
     mass: Floats
-    buckets: Ints
+    buckets: Ints  # (2, _BUCKETS): the last point, plus 1, of each hash of content and of shape
     draft: Ints  # (2, rows, N + 1): cells on their way to being a point
     draft_mass: Floats  # (2, rows)
     trays: Ints  # (_TRAYS, spare): room for work on labels
     marks: Floats  # (spare, _MARKS)
-    game: Floats
+    game: Floats  # room for the last step
 
 
-def new_store(team: TeamModel, first: Floats, oldest: int = 2) -> Store:
+def new_store(team: TeamModel, first: Floats) -> Store:
     """An empty store."""
     tables = flatten(team.shared.stages, team.shared.terminal, team.discount, team.horizon)
     columns, size = len(team.members) + 1, len(team.states)
     tally = np.zeros(1, TALLY)
-    tally["oldest"], tally["discount"] = oldest, team.discount
-    tally["k0"], tally["k1"], tally["k2"] = 1, 0.5, 1
+    tally["discount"] = team.discount
     tally["width"] = max(len(member.observations) for member in team.members)
     tally["rows"], tally["spare"] = size + 1024, size + len(team.shared.actions) + 1024
     store = Store(
-        *tables[:6],  # type: ignore[arg-type]
+        *tables[:6],
         reward=tables.reward[0],
         first=first,
         parts=np.concatenate([team.action_parts, team.observation_parts]),
         choices=np.array([len(member.actions) for member in team.members], np.int32),
         tally=tally,
-        **{name: np.empty(0, kind) for name, kind in _POOLS.items()},  # type: ignore[arg-type]
+        **{name: np.empty(0, kind) for name, kind in _POOLS.items()},
         cells=np.empty((0, columns), np.int32),
         mass=np.empty(0),
         buckets=np.zeros((2, _BUCKETS), np.int32),
@@ -182,7 +184,7 @@ def enlarged(store: Store, limit: float) -> Store | None:
     return store
 
 
-@lean_kernel
+@inner_kernel
 def has_room(store: Store, spare: int, rows: int) -> bool:
     """Whether each pool has ``spare`` free records, and the draft ``rows``. If not, ask for it."""
     tally = store.tally[0]

@@ -14,10 +14,16 @@ from plainpolicy.solvers.team.last_step import play_last_step
 from plainpolicy.solvers.team.merging import advance
 from plainpolicy.solvers.team.occupancy import RULE, joint_action
 from plainpolicy.solvers.team.pieces import forget, split
-from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room
+from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room, inner_kernel
 
-_COARSE, _PIECES, OWN = range(3)
+_COARSE, _PIECES, OWN, _RANKED = range(4)
 """The stages of a frame: the cheap ways to settle it come first."""
+
+_ASIDE = 1_000_000
+"""The work that a frame may spend on its coarse point, and then on its pieces."""
+
+_PIECE_REACH = 0.25
+"""The largest share of a piece's gap that one aim tries to take off."""
 
 
 @lean_kernel
@@ -28,13 +34,13 @@ def explore(store: Store, until: int) -> bool:
         frame = store.frames[tally.frames - 1]
         point, fork = store.points[frame.point], store.forks[frame.fork]
         tally.work += 50
-        if not has_room(store, np.int64(point.labels + store.reward.shape[0]), np.int64(0)):
+        if not has_room(store, point.labels + store.reward.shape[0], 0):
             return False
         update(store, tally.frames - 1)
-        if fork.upper <= frame.aim or fork.lower > frame.aim:
+        if fork.upper <= frame.aim or fork.lower > frame.aim or tally.work > frame.until:
             tally.frames -= 1
         elif point.left == 1 and fork.depth == 0 and not point.stubborn:
-            point.stubborn = not play_last_step(store, np.int64(frame.point), frame.aim)
+            point.stubborn = not play_last_step(store, frame.point, frame.aim)
         elif frame.stage == _COARSE:
             if not _try_forgetting(store, tally.frames - 1):
                 return False
@@ -48,7 +54,7 @@ def explore(store: Store, until: int) -> bool:
     return True
 
 
-@lean_kernel
+@inner_kernel
 def update(store: Store, level: int) -> None:
     """Bring a frame's bounds up to date with the points that it leads to."""
     frame, discount = store.frames[level], store.tally[0].discount
@@ -56,12 +62,12 @@ def update(store: Store, level: int) -> None:
     if fork.depth == point.labels and fork.below != NONE:
         after = store.forks[store.points[fork.below].root]
         lower, upper = fork.reward + discount * after.lower, fork.reward + discount * after.upper
-        _tighten(store, np.int64(frame.fork), lower, upper)
+        _tighten(store, frame.fork, lower, upper)
     elif fork.depth == 0 and point.coarse != NONE:
         fork.lower = max(fork.lower, store.forks[store.points[point.coarse].root].lower)
 
 
-@lean_kernel
+@inner_kernel
 def _tighten(store: Store, index: int, lower: float, upper: float) -> None:
     """Give a fork new bounds, and pass them up its tree."""
     fork = store.forks[index]
@@ -76,22 +82,24 @@ def _tighten(store: Store, index: int, lower: float, upper: float) -> None:
 
 @inlined
 def _push(store: Store, point: int, fork: int, aim: float) -> None:
-    frame = store.frames[store.tally[0].frames]
+    caller, frame = store.frames[store.tally[0].frames - 1], store.frames[store.tally[0].frames]
+    frame.until = min(caller.until, caller.aside) if caller.stage < OWN else caller.until
+    frame.aside = store.tally[0].work + _ASIDE
     frame.point, frame.fork, frame.aim = point, fork, aim
     frame.stage = _COARSE if store.points[point].age else OWN
     store.tally[0].frames += 1
 
 
-@lean_kernel
+@inner_kernel
 def read_rule(store: Store, index: int) -> None:
     """Put the actions that a fork has fixed into their tray."""
-    at = np.int64(index)
+    at = index
     for depth in range(store.forks[index].depth - 1, -1, -1):
-        above = np.int64(store.forks[at].above)
+        above = store.forks[at].above
         store.trays[RULE, depth], at = at - store.forks[above].below, above
 
 
-@lean_kernel
+@inner_kernel
 def _branch(store: Store, owner: int, index: int) -> None:
     """Give a fork one way for each action of its next label."""
     point, fork, tally = store.points[owner], store.forks[index], store.tally[0]
@@ -101,13 +109,13 @@ def _branch(store: Store, owner: int, index: int) -> None:
     for way in range(fork.below, fork.below + fork.ways):
         new = store.forks[way]
         new.below, new.above, new.depth, new.ways = NONE, index, fork.depth + 1, 0
-        new.lower, new.upper, new.reward = -np.inf, fork.upper if point.age else -np.inf, -np.inf
+        new.lower, new.upper = -np.inf, fork.upper if point.age else -np.inf
     for action in range(0 if point.age else store.reward.shape[0]):  # A belief's first bounds.
-        at, allowed = np.int64(index), True
+        at, allowed = index, True
         for depth in range(fork.depth - 1, -1, -1):
             above, mover = store.forks[at].above, store.labels[point.first_label + depth].member
             allowed = allowed and store.parts[action, mover] == at - store.forks[above].below
-            at = np.int64(above)
+            at = above
         if allowed:
             new, lower, upper = store.forks[fork.below + store.parts[action, member]], 0.0, 0.0
             for cell in range(point.first_cell, point.first_cell + point.cells):
@@ -117,7 +125,7 @@ def _branch(store: Store, owner: int, index: int) -> None:
             new.lower, new.upper = max(new.lower, lower), max(new.upper, min(upper, fork.upper))
 
 
-@lean_kernel
+@inner_kernel
 def _add_pieces(store: Store, owner: int, index: int) -> tuple[float, int, int]:
     """Bound a fork, whose rule is in its tray, by its pieces.
 
@@ -127,16 +135,16 @@ def _add_pieces(store: Store, owner: int, index: int) -> tuple[float, int, int]:
     lower, upper, widest, open_piece, open_fork = 0.0, 0.0, 0.0, NONE, NONE
     for place in range(point.first_piece, point.first_piece + point.pieces):
         piece = store.pieces[place]
-        at = np.int64(store.points[piece.point].root)
+        at = store.points[piece.point].root
         for name in range(piece.names, piece.names + store.points[piece.point].labels):
             if store.links[name] >= depth:
                 break
             if store.forks[at].below == NONE:
-                if not has_room(store, 2 * store.reward.shape[0], np.int64(0)):
+                if not has_room(store, 2 * store.reward.shape[0], 0):
                     return np.inf, NONE, NONE
-                _branch(store, np.int64(piece.point), at)
+                _branch(store, piece.point, at)
             ceiling = store.forks[at].upper
-            at = np.int64(store.forks[at].below + store.trays[RULE, store.links[name]])
+            at = store.forks[at].below + store.trays[RULE, store.links[name]]
             store.forks[at].upper = min(store.forks[at].upper, ceiling)
             tally.work += 3
         fork = store.forks[at]
@@ -149,66 +157,63 @@ def _add_pieces(store: Store, owner: int, index: int) -> tuple[float, int, int]:
     return lower, open_piece, open_fork
 
 
-@lean_kernel
+@inlined
 def _try_forgetting(store: Store, level: int) -> bool:
     """See whether the aim can be beaten with no use of what has been seen so far."""
     frame = store.frames[level]
     point = store.points[frame.point]
-    if frame.fork == point.root and point.age > store.tally[0].k0:
+    if frame.fork == point.root:
         if point.coarse == NONE:
-            first, left = np.int64(point.first_cell), np.int64(point.left)
-            point.coarse = forget(store, first, first + point.cells, left, np.int64(LPE))
+            first, left = point.first_cell, point.left
+            point.coarse = forget(store, first, first + point.cells, left, LPE)
             if point.coarse == NONE:
                 return False
         _push(store, point.coarse, store.points[point.coarse].root, frame.aim)
+        frame.aside += _ASIDE
     frame.stage = _PIECES
     return True
 
 
-@lean_kernel
+@inlined
 def _try_pieces(store: Store, level: int) -> bool:
     """Narrow the most open piece, for as long as the pieces may yet rule the fork out."""
     frame, tally = store.frames[level], store.tally[0]
-    owner, fork = np.int64(frame.point), store.forks[frame.fork]
+    owner, fork = frame.point, store.forks[frame.fork]
     if store.points[owner].first_piece == NONE and not split(store, owner):
         return False
-    read_rule(store, np.int64(frame.fork))
-    lower, place, index = _add_pieces(store, owner, np.int64(frame.fork))
+    read_rule(store, frame.fork)
+    lower, place, index = _add_pieces(store, owner, frame.fork)
     if lower == np.inf:
         return False
-    if lower > frame.aim or place == NONE:
+    if lower > frame.aim or place == NONE or tally.work > frame.aside:
         frame.stage = OWN
     elif fork.upper > frame.aim:
         piece, part, excess = store.pieces[place], store.forks[index], fork.upper - frame.aim
         gap = part.upper - part.lower
-        drop = min(tally.k1 * gap, excess / piece.weight)
-        if gap == np.inf:
-            drop = excess * tally.k2
+        drop = excess if gap == np.inf else min(_PIECE_REACH * gap, excess / piece.weight)
         _push(store, piece.point, index, part.upper - max(drop, 4e-12 * (1 + abs(part.upper))))
     return True
 
 
-@lean_kernel
+@inner_kernel
 def _follow_greedy_fork(store: Store, level: int) -> None:
     """Fix one more label, to the action with the highest upper bound."""
     frame = store.frames[level]
-    owner, index = np.int64(frame.point), np.int64(frame.fork)
+    owner, index = frame.point, frame.fork
     point, fork = store.points[owner], store.forks[index]
     twin = store.labels[point.first_label + fork.depth].twin
     if fork.below == NONE:
         _branch(store, owner, index)
-    if point.age and frame.stage == OWN:
-        frame.stage += 1
+    if point.first_piece != NONE and frame.stage == OWN:
+        frame.stage = _RANKED
         read_rule(store, index)
-        for way in range(fork.ways):
-            if twin != NONE and way != store.trays[RULE, twin] and point.merging != LPE:
+        for way in range(fork.ways):  # Equivalent labels lose nothing by acting alike.
+            if twin != NONE and way != store.trays[RULE, twin]:
                 store.forks[fork.below + way].upper = -np.inf
             elif store.forks[fork.below + way].upper > frame.aim:
                 store.trays[RULE, fork.depth] = way
-                lower, _, _ = _add_pieces(store, owner, fork.below + way)
-                if fork.depth + 1 < point.labels or store.forks[fork.below + way].below == NONE:
-                    store.forks[fork.below + way].reward = lower
-    best, lower = np.int64(fork.below), -np.inf
+                _add_pieces(store, owner, fork.below + way)
+    best, lower = fork.below, -np.inf
     for way in range(fork.below, fork.below + fork.ways):
         lower = max(lower, store.forks[way].lower)
         if store.forks[way].upper > store.forks[best].upper:
@@ -218,11 +223,11 @@ def _follow_greedy_fork(store: Store, level: int) -> None:
         _push(store, owner, best, frame.aim)
 
 
-@lean_kernel
+@inlined
 def _follow_rule(store: Store, level: int) -> bool:
     """Take a whole rule, and explore the point that it leads to."""
     frame, discount = store.frames[level], store.tally[0].discount
-    index, point, fork = np.int64(frame.fork), store.points[frame.point], store.forks[frame.fork]
+    index, point, fork = frame.fork, store.points[frame.point], store.forks[frame.fork]
     if fork.below == NONE:
         read_rule(store, index)
         fork.reward = 0.0
@@ -235,7 +240,7 @@ def _follow_rule(store: Store, level: int) -> bool:
         if point.left == 1:
             _tighten(store, index, fork.reward, fork.reward)
             return True
-        fork.below = advance(store, np.int64(frame.point), np.int64(point.merging))
+        fork.below = advance(store, frame.point, point.merging)
         return bool(fork.below != NONE)
     root, aim = store.points[fork.below].root, (frame.aim - fork.reward) / discount
     if store.forks[root].lower <= aim < store.forks[root].upper:

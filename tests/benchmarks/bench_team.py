@@ -1,0 +1,116 @@
+"""Teams: the time to prove a plan within 0.01 of the best, beside GMAA*-ICE, and the longest reach.
+
+All runs are undiscounted. Our time is the search, making the graphs and evaluating them, and the
+peer's is its own figure for its heuristic and its search. Neither includes reading the file.
+"""
+
+import os
+import statistics
+import time
+
+from plainpolicy.api.team import MEMORY, load_team
+from plainpolicy.solvers.team.answer import answer
+from plainpolicy.solvers.team.search import TeamSearch
+from plainpolicy.watch import Watch
+from tests.benchmarks.gmaa import run_gmaa
+from tests.benchmarks.harness import Row, alone, corpus, spread
+
+PRECISION, SECONDS, MEGABYTES, REACH_SECONDS, REPEATS = 0.01, 30, 2000, 300, 3
+QUICK_CAP, LONG_CAP, PEER_REPEATS_WITHIN = 10.0, 60.0, 3.0
+HEURISTICS = "QBGhybrid", "QMDP"
+
+TARGETS = {  # The published optima, or GMAA*-ICE's for box pushing and Mars.
+    ("dectiger", 6): 10.381625,
+    ("broadcastChannel", 50): 45.501604,
+    ("recycling", 50): 154.940828,
+    ("GridSmall", 4): 2.241577,
+    ("boxPushingUAI07", 3): 66.081,
+    ("Mars", 4): 10.1808,
+    ("Grid3x3corners", 4): 0.4329,
+}
+WITHIN_THE_PEERS_REACH = {("recycling", 15): 47.248521}
+LONGEST = {
+    ("dectiger", 10): 15.184,
+    ("broadcastChannel", 100): 90.760423,
+    ("recycling", 70): 216.47929,
+    ("GridSmall", 6): 3.717168,
+    ("Grid3x3corners", 6): 1.49,
+    ("Grid3x3corners", 10): 4.68,
+}
+
+
+def run(quick):
+    peer = os.environ.get("GMAA_BIN")
+    if not quick:
+        for (name, horizon), optimum in LONGEST.items():
+            ours = alone(solve, name, horizon, "lpe", PRECISION, REACH_SECONDS, 1)
+            yield proof_row(name, horizon, "lpe", optimum, ours, REACH_SECONDS)
+    for (name, horizon), optimum in (TARGETS | WITHIN_THE_PEERS_REACH).items():
+        ours = alone(solve, name, horizon, "tpe", PRECISION, SECONDS, REPEATS)
+        yield proof_row(name, horizon, "tpe", optimum, ours, SECONDS)
+        if peer:
+            yield peer_row(peer, name, horizon, QUICK_CAP if quick else LONG_CAP)
+
+
+def model_file(name):
+    return next((corpus() / "teams").glob(f"{name}.dpomdp*"))
+
+
+def solve(name, horizon, method, precision, seconds, repeats):
+    """The value, the bound and the seconds of each repeat."""
+    team, times = load_team(model_file(name), horizon=horizon, discount=1), []
+    for repeat in range(repeats + 1):  # The first is a short one, which loads the kernels.
+        started = time.perf_counter()
+        search = TeamSearch(team if repeat else team.replace(horizon=2), method, precision, MEMORY)
+        search.improve(Watch(seconds))
+        result = answer(search, method, 0.0)
+        times.append(time.perf_counter() - started)
+        del search
+    return result.value, result.upper_bound, times[1:]
+
+
+def proof_row(name, horizon, method, optimum, ours, seconds):
+    value, upper, times = ours.answer
+    proved, right = upper - value <= PRECISION, abs(value - optimum) <= 1.5 * PRECISION
+    return Row(
+        f"{name}, horizon {horizon}, {method}",
+        f"{value:.4f} to {upper:.4f} in {spread(times)} s, {ours.megabytes:.0f} MB",
+        f"{optimum:g} proved within {PRECISION} in {seconds} s and {MEGABYTES} MB",
+        proved and right and max(times) <= seconds and ours.megabytes <= MEGABYTES,
+    )
+
+
+def peer_row(program, name, horizon, cap):
+    """The peer proves the exact optimum, so here we do too."""
+    label, file = f"{name}, horizon {horizon}, against GMAA*-ICE", model_file(name)
+    ours = alone(solve, name, horizon, "tpe", 0.0, SECONDS, REPEATS)
+    value, upper, times = ours.answer
+    tries = []
+    for heuristic in HEURISTICS:  # One that is already slower than the last is not waited for.
+        limit = min([cap, *(tried.seconds + 1 for tried in tries if tried.value is not None)])
+        tries.append(run_gmaa(program, file, horizon, heuristic, limit))
+    own = f"ours {spread(times)} s, {ours.megabytes:.0f} MB"
+    if finished := [tried for tried in tries if tried.value is not None]:
+        best = min(finished, key=lambda tried: tried.seconds)
+        again = REPEATS - 1 if best.seconds < PEER_REPEATS_WITHIN else 0
+        runs = [
+            best,
+            *(run_gmaa(program, file, horizon, best.heuristic, cap) for _ in range(again)),
+        ]
+        theirs = [each.seconds for each in runs]
+        told = f"{best.heuristic} {spread(theirs)} s, {best.megabytes:.0f} MB"
+        at_least, right = "", abs(best.value - value) < 1e-4
+    elif endured := [tried for tried in tries if tried.ending != "failed"]:
+        theirs, at_least, right = [min(tried.seconds for tried in endured)], "over ", True
+        told = ", ".join(
+            f"{each.heuristic} {each.ending} at {each.seconds:.3g} s, {each.megabytes:.0f} MB"
+            for each in tries
+        )
+    else:
+        return Row(label, f"the peer failed to run; {own}")
+    ratios = [peer_seconds / seconds for peer_seconds in theirs for seconds in times]
+    measured = f"{at_least}{spread(ratios, ',.0f')} times quicker: {own}; {told}"
+    if statistics.median(theirs) <= 1:
+        return Row(label, measured)
+    met = right and upper - value < 1e-6 and statistics.median(ratios) >= 10
+    return Row(label, measured, "10 times quicker, to the same optimum", met)

@@ -42,13 +42,14 @@ def show_keeping(space: Workspace) -> None:
 
     lacking = _report_lacks(space)
     looks = {"icon": ":material/description:", "disabled": bool(lacking), "mime": "text/html"}
-    button("Download the report", _report, f"{stem}.html", **looks)
+    button("Make the report", _report, f"{stem}.html", **looks)
     text.note(lacking)
     button("Save the study", dumps_study, stem + EXTENSION, icon=":material/save:")
     if address.leaves_out(space):
         text.note("A link or a reload cannot bring all of this back. A saved study can.")
-    with st.expander("Open a study", key="open-study"):
-        take_upload("It takes the place of what is open now.", "study-file", take_study)
+    with (fold := st.expander("Open a study", key="open-study", on_change="rerun")):
+        if fold.open:
+            take_upload("It takes the place of what is open now.", "study-file", take_study)
 
 
 def take_study(upload: Upload) -> None:

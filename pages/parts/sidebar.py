@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -23,14 +24,10 @@ def show_sidebar(space: Workspace) -> None:
     with st.sidebar:
         _model_choice(space)
         if space.case and space.case.parameters and space.source.edited is None:
-            with st.expander("Assumptions", key="assumptions"):
-                for parameter in space.case.parameters:
-                    _parameter(space, parameter)
-                st.button(
-                    "Reset",
-                    on_click=partial(attempt, space.change, parameters={}),
-                    disabled=not space.source.parameters,
-                )
+            # Its sliders are made only while it is open: they are a tenth of the work of a run.
+            with (fold := st.expander("Assumptions", key="assumptions", on_change="rerun")):
+                if fold.open:
+                    _parameters(space, space.case.parameters)
         with st.expander("Time and start", key="timing"):
             _timing(space)
         with st.container(gap="xsmall"):
@@ -55,6 +52,13 @@ def _model_choice(space: Workspace) -> None:
         text.note(space.case.summary)
     if changed := len(space.source.parameters):
         text.note(f"Assumptions changed from the case’s own: {changed}.")
+
+
+def _parameters(space: Workspace, parameters: Sequence[Parameter]) -> None:
+    for parameter in parameters:
+        _parameter(space, parameter)
+    reset = partial(attempt, space.change, parameters={})
+    st.button("Reset", on_click=reset, disabled=not space.source.parameters)
 
 
 def _parameter(space: Workspace, parameter: Parameter) -> None:

@@ -87,6 +87,7 @@ class Visitor:
         link = self.page.get_by_role("link", name=title, exact=True).filter(visible=True)
         if not link.count():
             self.page.get_by_test_id("stTopNavSection").filter(visible=True).last.click()
+            link = self.page.get_by_role("menuitem", name=title, exact=True)
         link.first.click()
         expect(self.page).to_have_title(re.compile(f"^{title}"), timeout=PATIENCE)
         return self.settle()

@@ -25,14 +25,14 @@ FIRST_SECONDS = 5.0
 
 def pick_floor(curve: FloorCurve) -> float:
     """A slider that stops at each plan's own worst case, and at round figures between them."""
-    worsts = [worst for worst, _ in curve.points]
+    worsts: list[float] = [worst for worst, _ in curve.points]
     low, high = worsts[0], worsts[-1]
     if high - low <= curve.rounding:
         return high
     step = 10 ** math.floor(math.log10((high - low) / 10))
     step *= next(times for times in (1, 2, 5) if (high - low) / step / times <= 40)
     rounds = [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    stops = {floor_in_words(model, floor): floor for floor in (*rounds, *worsts)}
+    stops: dict[str, float] = {floor_in_words(model, floor): floor for floor in (*rounds, *worsts)}
     names = sorted(stops, key=stops.__getitem__)
     first = floor_in_words(model, min(worsts[1:], key=lambda w: abs(w - (low + high) / 2)))
     label = (
@@ -46,12 +46,12 @@ def pick_floor(curve: FloorCurve) -> float:
 
 def show_price(curve: FloorCurve, result: Result, floor: float) -> None:
     left, right = st.columns(2) if len(curve.results) > 1 else (None, st.container())
-    if left:
+    if left is not None:
         with left:
             st.subheader("What each promise leaves on average", anchor=False)
             figure = value_against_floor(model, curve.points, (floor, result.value))
             chart(figure, "Expected value against the floor")
-            text.note(f"At this floor: {solving.distance_from_best(model, result)}")
+            text.note(solving.distance_from_best(model, result).replace(":", " at this floor:", 1))
     with right:
         st.subheader("How single runs turn out", anchor=False)
         free = compute("Simulating runs with no promise", payoffs, model, curve.results[0].policy)
@@ -88,8 +88,8 @@ with st.container():
     text.figures(
         ("At worst", floor_in_words(model, result.worst_case or 0.0), unit),
         plan.value_fact(model, "On average", result.value),
-        ("At worst, with no promise", floor_in_words(model, curve.points[0][0]), unit),
-        ("Best promise possible", highest, unit),
+        ("Worst with no promise", floor_in_words(model, curve.points[0][0]), unit),
+        ("Best promise", highest, unit),
     )
     text.notices(notice for notice in result.notices if notice not in model.notices)
     if any("risk limit" in notice for notice in result.notices):

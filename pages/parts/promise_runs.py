@@ -8,7 +8,7 @@ from pages.parts import text
 from pages.parts.jobs import compute
 from pages.parts.widgets import remembered, set_setting, setting
 from plainpolicy.api.guarantee import Choice, floor_in_words
-from plainpolicy.api.promises import Moment, Tour, unluckiest
+from plainpolicy.api.promises import Moment, tour_of, unluckiest
 from plainpolicy.model import Model
 from plainpolicy.plots.style import sign
 from plainpolicy.policy import words
@@ -25,7 +25,8 @@ def show_worst_run(model: Model, graph: Graph) -> None:
     same = [(s.state, s.action, s.observation, s.reward) for s in steps]
     while len(steps) > 2 and len(set(same[len(steps) - 3 : len(steps)])) == 1:
         steps.pop()
-    text.say(f"With the worst possible luck, the run ends with {words.amount(model, run.payoff)}.")
+    end = f"{'a cost of ' * model.is_cost}{floor_in_words(model, run.payoff)} {labels.unit}".strip()
+    text.say(f"With the worst possible luck, the run ends with {end}.")
     rows = [
         [
             number,
@@ -49,7 +50,7 @@ def show_worst_run(model: Model, graph: Graph) -> None:
 
 def show_own_run(model: Model, graph: Graph, floor: float) -> None:
     """The plan acts, and the visitor says what is seen."""
-    if (tour := compute("Working out what is allowed", Tour, model, graph)) is None:
+    if (tour := compute("Working out what is allowed", tour_of, model, graph)) is None:
         return
     opening = 0
     if len(tour.views) > 1:

@@ -62,6 +62,11 @@ class Tour:
         return Moment(tuple(past), float((here.banked + last).min()), None, (), {})
 
 
+def tour_of(model: Model, graph: Graph) -> Tour:
+    """Play the game once, so that any run of ``graph`` can be followed at once."""
+    return Tour(model, graph)
+
+
 def unluckiest(model: Model, graph: Graph) -> WorstRun:
     """The start of the worst run of ``graph``."""
     return worst_run(graph_chain(model, graph))

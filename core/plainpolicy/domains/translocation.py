@@ -11,8 +11,8 @@ _LABELS = Labels(
     unit="thousand dollars",
     cost_unit="thousand dollars",
     states={
-        "clear": "the colony is captive and the island is free of rats",
-        "rats": "the colony is captive and the island has rats",
+        "clear": "the island is free of rats",
+        "rats": "the island has rats",
         "wild": "the birds are established on the island",
         "fenced": "the birds live behind a fence",
         "lost": "the colony is lost",

@@ -12,7 +12,7 @@ from plainpolicy.model import Model
 from plainpolicy.plots import style
 from plainpolicy.plots.style import Figure, Trace, figure, line, text
 
-_BINS = 24
+_BINS = 16
 
 
 def value_against_floor(
@@ -20,7 +20,7 @@ def value_against_floor(
 ) -> Figure:
     """The (worst case, expected value) of each plan. A plan serves every floor up to its own."""
     floors, values = style.sign(model) * np.array(points).T
-    marks = {"mode": "lines+markers", "marker": {"size": 11}, "shape": "vh", "width": 4}
+    marks: Trace = {"mode": "lines+markers", "marker": {"size": 11}, "shape": "vh", "width": 4}
     hover = {"hovertemplate": "At worst %{x:,.5g}, on average %{y:,.5g}"}
     ring = {"symbol": "circle-open", "size": 26, "line": {"width": 3}, "color": style.INK}
     floor, value = style.sign(model) * np.array(chosen)
@@ -56,11 +56,13 @@ def outcomes_compared(model: Model, free: Floats, promised: Floats, floor: float
             }
         )
     at = style.sign(model) * floor
+    title = _titled(model, "What one run costs" if model.is_cost else "What one run earns")
+    reach = np.array([both.min() - 1.5 * width, both.max() + 1.5 * width])
     place: dict[str, Any] = {"yref": "paper", "y0": 0, "y1": 1, "x0": at, "x1": at}
     label = {"text": "The limit" if model.is_cost else "The floor", "bgcolor": "#FFFFFF"}
     return figure(
         traces,
-        _titled(model, "What one run costs" if model.is_cost else "What one run earns"),
+        {"title": title, "range": sorted(style.sign(model) * reach)},
         {"title": "Share of runs", "tickformat": ".0%"},
         note=f"From {len(free):,} simulated runs of each plan.",
         barmode="overlay",

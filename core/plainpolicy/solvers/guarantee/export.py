@@ -24,15 +24,15 @@ _STATE = np.dtype([("weight", "f8"), ("node", "i8"), ("at", "i8"), ("next", "i8"
 
 
 def machine_for(
-    game: Game, pool: Pool, roots: Sequence[int], loss: float | None, bold: bool = False
+    game: Game, pool: Pool, roots: Sequence[int], loss: float | None, bold: bool, flow: Floats
 ) -> Machine | None:
     """The plan that is best at the ``roots``, a point for each opening; None if it is too large.
 
     A link goes to a state already made if that state's promise pays the debt and it gives up at
-    most ``loss`` of the value at the start, judged by the first run to get there. This makes loops,
-    and keeps the floor. The loss is the largest in any state or, if ``bold``, that at the run's
-    belief; then much-used states also promise only what they were owed. With no ``loss``, the
-    machine is the nodes' own plan.
+    most ``loss`` of the value at the start, given the ``flow`` through each node. This makes
+    loops, and keeps the floor. The loss is the largest in any state or, if ``bold``, that at the
+    first belief to get there; then much-used states also promise only what they were owed. With no
+    ``loss``, the machine is the nodes' own plan. Its ``rule`` is the node that each state follows.
     """
     loose = _MUCH_USED if bold else np.inf
     observations = len(game.model.observations)
@@ -49,10 +49,11 @@ def machine_for(
         first[index], at = index + 1, at + 2 * width
     own = np.zeros(pool.tally["nodes"][0], np.int32)
     allowed = -np.inf if loss is None else loss
-    count = _unfold(pool, states, link, vectors, first, own, len(roots), at, allowed, loose)
+    count = _unfold(pool, states, link, vectors, first, own, flow, len(roots), at, allowed, loose)
     if count < 0:
         return None
-    return machine_from(pool.nodes["action"][states["node"][:count]], link[:count], start)
+    nodes = states["node"][:count]
+    return machine_from(pool.nodes["action"][nodes], link[:count], start, rule=nodes)
 
 
 @lean_kernel
@@ -63,6 +64,7 @@ def _unfold(
     vectors: Floats,
     first: Ints,
     own: Ints,
+    flow: Floats,
     count: int,
     used: int,
     loss: float,
@@ -95,7 +97,9 @@ def _unfold(
                 for place in range(width if loose > 1 else 0):
                     if x[theirs + place] < x[mine + place] - spare:
                         value = -np.inf
-                if value >= top and value > -np.inf and loss >= 0:
+                # A state whose own links were chosen for little use will not do for much.
+                fit = other > here + 1 or 10 * known.weight >= weight
+                if fit and value >= top and value > -np.inf and loss >= 0:
                     target, top = other - 1, value
                 other, last, looked = known.next, other, looked + 1
             if target < 0:
@@ -103,7 +107,7 @@ def _unfold(
                     return -1
                 target, count = count, count + 1
                 new = states[target]
-                new.weight, new.node, new.at = weight, child, used
+                new.weight, new.node, new.at = max(weight, flow[child]), child, used
                 promise = width + (0 if weight > loose else mine)
                 for place in range(width):
                     vectors[used + place] = x[place]
@@ -115,6 +119,8 @@ def _unfold(
                     first[to] = count
                 elif looked < _COMPARED:
                     states[last - 1].next = count
+            elif target > here:
+                states[target].weight = min(1.0, states[target].weight + weight)
             link[here, s.edge_seen[edge]] = target
         here += 1
     return count

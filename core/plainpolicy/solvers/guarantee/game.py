@@ -70,7 +70,7 @@ class Game:
         self.highest = float(self.future[0, : len(self.openings)].min()) + 0.0
         self.slack = 1e-12 * float(np.abs(self.future[0, : len(self.openings)]).max())
         self.slack += 1e-14 * float(np.abs(self.future).max() + np.abs(self.low).max()) + 1e-300
-        self.rounding = 4 * self.slack * (model.horizon or 1 / (1 - model.discount))
+        self.rounding = 4 * self.slack * min(100, model.horizon or 1 / (1 - model.discount))
 
     def later(self, layer: int) -> int:
         """The layer after ``layer``."""

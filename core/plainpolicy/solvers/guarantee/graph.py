@@ -70,21 +70,20 @@ class GraphPlanner:
         if self.free.keeps(floor) and not self._unbound.closed:
             self._improve_free(watch.within(watch.remaining / 2, quiet=True))
         self._improve([floor], watch)
-        return self._found(floor, CHAIN_ENTRIES)
+        return self._found(floor, quick=self.watch.stopped)
 
     def curve(self) -> tuple[Found, ...]:
         """Plans for rising floors, from the free plan's own worst case to the highest."""
         low, high, watch = min(self.free.worst, self.highest), self.highest, self.watch
         floors = sorted(set(np.linspace(low, high, _EVEN_FLOORS).tolist()))
         self._improve(floors, watch.within(0.8 * watch.remaining))
-        entries = CHAIN_ENTRIES // 6
-        found = [one for floor in floors if (one := self._found(floor, entries))]
+        found = [one for floor in floors if (one := self._found(floor, quick=True))]
         while watch.running() and len(floors) < _MOST_FLOORS:
             if (floor := _next_floor(found, floors, self.precision)) is None:
                 break
             floors.append(floor)
             self._improve([floor], watch.within(watch.remaining / 4))
-            found += [one] if (one := self._found(floor, entries)) else []
+            found += [one] if (one := self._found(floor, quick=True)) else []
             found.sort(key=lambda one: one.floor)
         plans = [self.free, *(one.plan for one in found)]
         self.free = self._best_of(plans, -math.inf) or self.free
@@ -147,11 +146,11 @@ class GraphPlanner:
                 watch.report("Trying a range of promises")
             floors = waiting
 
-    def _found(self, floor: float, entries: int) -> Found | None:
+    def _found(self, floor: float, quick: bool) -> Found | None:
         plans = [self.safest, self.free]
         best = self._best_of(plans, floor)
         if best is None or self.search.bounds(floor)[0] > best.value - self.precision:
-            plans += [plan] if (plan := plan_at(self.search, floor, entries)) else []
+            plans += [plan] if (plan := plan_at(self.search, floor, quick)) else []
             best = self._best_of(plans, floor)
         if best is None:
             return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice, product
 
 import numpy as np
 
@@ -95,29 +96,35 @@ def safest_plan(game: Game) -> Proved:
     return Proved(game, chain_of(game.model, SafeStates(game).machine({})))
 
 
-def plan_at(search: FloorSearch, floor: float, entries: int = CHAIN_ENTRIES) -> Proved | None:
-    """The smallest graph at hand that earns what the search has found, or else the best one."""
+def plan_at(search: FloorSearch, floor: float, quick: bool) -> Proved | None:
+    """A small graph that earns what the search has found, or else the best one at hand."""
     lower, upper = search.bounds(floor)
     if lower == -np.inf:
         return None
-    precision, game = search.precision, search.game
+    entries = CHAIN_ENTRIES // (6 if quick else 1)
+    whole = _proved(search.game, search.machine(floor), entries)
     # Where the best is far from proved, a sliver of value is not worth a plan that none can read.
-    sliver = max(precision / 2, min(1e-4 * abs(lower), (upper - lower) / 100))
-    ladder = [(sliver * 0.1**k, bold) for k in range(7) for bold in (False, True)]
-    made = [search.machine(floor, loss, bold) for loss, bold in (*ladder, (None, False))]
-    machines = sorted((m for m in made if m is not None), key=lambda m: len(m.action))
-    enough = lower - (sliver if made[-1] is None or len(made[-1].action) > _READABLE else 0)
+    sliver = max(search.precision / 2, min(1e-4 * abs(lower), (upper - lower) / 100))
+    readable = whole is not None and len(whole.chain.machine.action) <= _READABLE
+    enough = lower - (search.precision / 2 if readable else sliver)
     best, tried = None, set()
-    for machine in machines:
-        if (key := hash(machine.action.tobytes() + machine.link.tobytes())) in tried:
+    ladder = product(sliver * 0.1 ** np.arange(6), (True, False))
+    for loss, bold in islice(ladder, 0, None, 5 if quick else 1):
+        machine = search.machine(floor, loss, bold, whole.chain if whole else None)
+        if machine is None or (whole and len(machine.action) >= len(whole.chain.machine.action)):
             continue
-        tried.add(key)
-        try:
-            plan = Proved(game, chain_of(game.model, machine, entries))
-        except ChainTooLargeError:
-            break
-        if (best is None or plan.value > best.value) and plan.keeps(floor):
-            best = plan
-            if plan.value >= min(enough, lower - precision / 2):
-                break
-    return best
+        if (key := hash(machine.action.tobytes() + machine.link.tobytes())) not in tried:
+            tried.add(key)
+            plan = _proved(search.game, machine, entries)
+            if plan and (best is None or plan.value > best.value) and plan.keeps(floor):
+                if plan.value >= enough:
+                    return plan
+                best = plan
+    return whole if whole and whole.keeps(floor) else best
+
+
+def _proved(game: Game, machine: Machine | None, entries: int) -> Proved | None:
+    try:
+        return None if machine is None else Proved(game, chain_of(game.model, machine, entries))
+    except ChainTooLargeError:
+        return None

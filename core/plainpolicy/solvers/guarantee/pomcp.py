@@ -25,6 +25,9 @@ from plainpolicy.solvers.guarantee.trials import draw
 
 _NEGLIGIBLE = 0.005  # A simulation ends where the discount falls below this,
 _DEEPEST = 1_000  # or at the paper's planning horizon.
+# UCB1's constant is the spread of the returns at the root, where a poor try harms no mean above,
+# and this share of that below the root.
+_CURIOSITY = 0.25
 _MOST_ENTRIES = 5_000_000
 
 
@@ -49,7 +52,7 @@ class _Tree(NamedTuple):
     child: Ints  # (N, A): the first of a list
     sibling: Ints  # (N,)
     edge: Ints  # (N,): what led there
-    spread: Floats  # the lowest and the highest return so far
+    spread: Floats  # the lowest and the highest return of this search: UCB1's scale
     luck: Ints
     trail: Ints  # (depth, 2): node and action
     earned: Floats  # (depth,)
@@ -97,6 +100,7 @@ class TreeSearch:
             return int(allowed.argmax())
         if not self._root or tree.used[0] + self.simulations > len(tree.edge):
             self._keep_subtree()
+        tree.spread[:] = np.inf, -np.inf
         states, totals = game.members(here.support), np.cumsum(here.belief)
         where = self._root, here.layer, here.support, owed
         _simulate(game.tables, self._rules, tree, *where, states, totals, self.simulations)
@@ -171,11 +175,14 @@ def _simulate(
                 seen_in_all, top = 1.0, -np.inf
                 for other in range(actions):
                     seen_in_all += tree.visits[node, other]
-                bonus = max(0.0, tree.spread[1] - tree.spread[0]) * math.log(seen_in_all) ** 0.5
+                spread = max(0.0, tree.spread[1] - tree.spread[0])
+                bonus = (_CURIOSITY if depth else 1.0) * spread * math.sqrt(math.log(seen_in_all))
                 for other in range(actions):
                     if g.sure[layer, support, other] >= owed - g.slack:
                         visits = tree.visits[node, other]
-                        score = tree.mean[node, other] + bonus / visits**0.5 if visits else np.inf
+                        score = (
+                            tree.mean[node, other] + bonus / math.sqrt(visits) if visits else np.inf
+                        )
                         if score > top or (score == top and other == g.safest[layer, support]):
                             action, top = other, score
             rows = (g.stage[support] * actions + action) * size

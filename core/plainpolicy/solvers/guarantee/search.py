@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from plainpolicy.policy.chain import Chain
 from plainpolicy.policy.machine import Machine
 from plainpolicy.solvers.guarantee import trials
 from plainpolicy.solvers.guarantee.export import machine_for
@@ -52,9 +53,14 @@ class FloorSearch:
         for root in roots:
             self.full |= not trials.run(self.pool, root, self.precision / 2, work, self._luck)
 
-    def machine(self, floor: float, loss: float | None, bold: bool = False) -> Machine | None:
-        """The best plan so far: see :func:`machine_for`."""
-        return machine_for(self.game, self.pool, self._roots_at(floor), loss, bold)
+    def machine(
+        self, floor: float, loss: float | None = None, bold: bool = False, like: Chain | None = None
+    ) -> Machine | None:
+        """The best plan so far: see :func:`machine_for`. ``like`` is the chain of a longer form."""
+        flow = np.zeros(self.pool.tally["nodes"][0])
+        if like is not None:
+            np.add.at(flow, np.append(like.machine.rule, 0)[like.node], like.visits)
+        return machine_for(self.game, self.pool, self._roots_at(floor), loss, bold, flow)
 
     def _roots_at(self, floor: float) -> list[int]:
         if floor not in self._roots:

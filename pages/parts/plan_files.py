@@ -39,7 +39,7 @@ def offer_plan_downloads(model: object, result: Result, name: str = "plan") -> N
     if written := compute(f"Writing the {name}", dumps_plan, result, single, extension):
         text.notices(written[1])
         stem = name.replace(" ", "-") + "-result" * (extension == ".json")
-        download(f"Download the {name}", partial(bytes, written[0]), stem + extension)
+        download(f"Download as {extension}", partial(bytes, written[0]), stem + extension)
 
 
 def open_plan(model: Model, name: str = "plan.file") -> Result | None:

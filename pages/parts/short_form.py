@@ -76,9 +76,9 @@ def _option(index: int, kind: str) -> Option:
     key, row = f"{'pest' if kind == PEST else 'species'}-{number}", st.container(horizontal=True)
     return Option(
         _words(row, f"Action {number}", f"{key}-name", name or f"action {number}"),
-        _number(row, f"Cost of {number}", f"{key}-cost", cost, _MOST_MONEY),
-        _number(row, f"Survival with {number} (%)", f"{key}-survival", lasts) / 100,
-        _number(row, f"Detection with {number} (%)", f"{key}-detection", seen) / 100,
+        _number(row, f"Cost of action {number}", f"{key}-cost", cost, _MOST_MONEY),
+        _number(row, f"Survival, action {number} (%)", f"{key}-survival", lasts) / 100,
+        _number(row, f"Detection, action {number} (%)", f"{key}-detection", seen) / 100,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -38,14 +39,15 @@ def write_plan(
     if extension == ".json" or extension not in EXTENSIONS:
         return result_json.write(answer).encode(), ()
     writer = _Writer(answer, model, extension)
-    content = {
+    methods: dict[str, Callable[[], bytes | str]] = {
         ".xlsx": writer.table,
         ".csv": writer.table,
         ".dot": writer.dot,
         ".policy": writer.vector_file,
         ".alpha": writer.vector_file,
         ".pg": writer.graph_file,
-    }[extension]()
+    }
+    content = methods[extension]()
     if isinstance(answer, Result):
         writer.notices.append(
             f"{writer.lacks} the plan's value, bounds or other figures. Save as .json to keep them."

@@ -154,3 +154,11 @@ def test_each_view_at_the_start_keeps_the_floor():
         result = guarantee(model, 2, method=method, runs=20)
         assert (result.value, result.worst_case) == pytest.approx((3, 2))
     assert OnlinePlanner(model, 4, view="far").decide() == "1"
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_discount_of_0_counts_the_first_step_alone():
+    result = guarantee("translocation", 10, horizon=2, discount=0, seconds=60)
+    assert (result.value, result.worst_case, result.status) == (pytest.approx(10), 10, "optimal")
+    result = guarantee("mining-robot", 0, horizon=2, discount=0, seconds=60)
+    assert (result.value, result.highest_floor) == (0, 0)

@@ -150,6 +150,7 @@ def _value(game: Game, strategy: Ints) -> tuple[Floats, Floats]:
             onward = np.bincount(source, chance * expected[layer + 1, target], size)
             expected[layer], worst[layer] = reward + discount * onward, np.inf
             np.minimum.at(worst[layer], source, gain + discount * worst[layer + 1, target])
+            worst[layer, np.isinf(worst[layer])] = 0.0  # No decision is ever made there.
         else:
             moves = csr_array((chance, (source, target)), shape=(size, size))
             expected[0] = discounted_sum(moves, eye_array(size, format="csr"), discount, reward)

@@ -90,7 +90,7 @@ class Position:
         np.minimum.at(banked, place, self.banked[source] + discount**self.step * gain)
         future = game.future[game.later(self.layer), to]
         covered = owed <= discount * future + game.slack
-        owed /= max(discount, 1e-100)
+        owed = owed.clip(-1e200, 1e200) / max(discount, 1e-100)
         owed[covered] = np.minimum(owed[covered], future)  # Else rounding would grow step by step.
         belief = mass / mass.sum()
         return replace(

@@ -129,3 +129,13 @@ def test_a_stopped_search_gives_its_best_plan_and_a_valid_bound():
     assert result.status == "stopped" and -19 < result.value <= 15.185 <= result.upper_bound
     assert all(p.lower_bound <= 15.185 <= p.upper_bound for p in result.history)
     assert team("dec-tiger", 10, seconds=0).value >= -20
+
+
+@given(SEEDS, st.sampled_from(SHAPES), KINDS)
+def test_a_last_step_too_large_for_one_go_is_left_to_the_tree(seed, shape, kind):
+    problem = random_team(seed, *shape, kind=kind)
+    search = TeamSearch(problem, "lpe", 0.0, 500)
+    search.store = search.store._replace(game=search.store.game[:0])
+    search.improve(Watch(120))
+    found = search.upper, answer(search, "lpe", 0.0).value
+    assert found == pytest.approx([best_team_value(problem)] * 2, abs=1e-7)

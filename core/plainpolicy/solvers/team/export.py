@@ -19,8 +19,8 @@ from plainpolicy.solvers.team.occupancy import RENAME, RULE
 from plainpolicy.solvers.team.search import TeamSearch, plant
 from plainpolicy.solvers.team.store import NONE, Records, Store, enlarged, new_store
 
-_MOST_COUNTED = 1024, 200_000
-"""Histories are counted until they are this many, or their point has this many cells."""
+_MOST_COUNTED, _COUNTING_BYTES = 1024, 50e6
+"""Histories are counted until they are this many, or take this much memory."""
 
 
 _BLIND, _COARSE = -2, -3
@@ -96,12 +96,11 @@ def histories_kept(team: TeamModel, plan: Team, merging: int) -> list[list[int]]
     index, width = plant(store, team, merging), int(store.tally["width"][0])
     owners, nodes = list(range(members)), [int(machine.start[0]) for machine in machines]
     counts = [[1] * members]
-    while len(counts) < steps:
-        point = store.points[index]
-        if point["labels"] > _MOST_COUNTED[0] or point["cells"] > _MOST_COUNTED[1]:
-            break
+    while len(counts) < steps and len(owners) <= _MOST_COUNTED:
         rule = np.array([machines[m].action[node] for m, node in zip(owners, nodes, strict=True)])
-        store, index = _advanced(store, index, rule, merging)
+        store, index = _advanced(store, index, rule, merging, store.first.nbytes + _COUNTING_BYTES)
+        if index == NONE:
+            break
         labels, candidates = np.unique(store.trays[RENAME, : len(rule) * width], return_index=True)
         sources = [divmod(candidate, width) for candidate in candidates[labels != NONE].tolist()]
         nodes = [int(machines[owners[old]].link[nodes[old], seen]) for old, seen in sources]
@@ -136,9 +135,14 @@ def _best_rule(store: Store, point: Records) -> tuple[Ints, int]:
     return store.parts[blind.argmax()].copy(), _BLIND  # It missed ``enough`` by rounding alone.
 
 
-def _advanced(store: Store, index: int, rule: Ints, merging: int) -> tuple[Store, int]:
+def _advanced(
+    store: Store, index: int, rule: Ints, merging: int, limit: float = np.inf
+) -> tuple[Store, int]:
+    """The point that follows a rule, or NONE if the store would outgrow ``limit`` bytes."""
     while True:
         store.trays[RULE, : len(rule)] = rule
         if (after := advance(store, index, merging)) != NONE:
             return store, after
-        store = enlarged(store, np.inf) or store
+        if (larger := enlarged(store, limit)) is None:
+            return store, NONE
+        store = larger

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from plainpolicy.jit import lean_kernel
 from plainpolicy.solvers.team.occupancy import RULE, group_end
 from plainpolicy.solvers.team.store import NONE, Store, inner_kernel
 
@@ -53,7 +54,7 @@ def _even_out(store: Store, index: int, groups: int, member: int) -> float:
     return bound
 
 
-@inner_kernel
+@lean_kernel
 def _price(store: Store, index: int, groups: int, changed: int) -> float:
     """The bound for the rule in its tray, after the action of one label or (NONE) all has changed.
 

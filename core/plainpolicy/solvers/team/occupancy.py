@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from plainpolicy.jit import inlined
+from plainpolicy.jit import inlined, lean_kernel
 from plainpolicy.solvers.team.store import NONE, Store, has_room, inner_kernel
 
 RULE, RENAME, COUNTS, NAMES, ORDER, LEADER, TWIN = range(7)
@@ -19,7 +19,8 @@ SAME = 1e-12
 
 _NEIGHBOURS = 4
 _LABELS_A_STEP = 4
-"""Older pieces bound better but cost more: they go one step back for this many labels a member."""
+"""Older pieces bound better but cost more. They go one step further back for each so many labels of
+a member, or for as many as it has observations."""
 
 
 @inlined
@@ -186,13 +187,13 @@ def _first_bounds(store: Store, index: int) -> None:
     store.tally[0].work += 2 * point.cells * actions
 
 
-@inner_kernel
+@lean_kernel
 def file_point(store: Store, rows: int, labels: int, parent: int, left: int, merging: int) -> int:
     """The point that the draft makes: one met before, or a new one. Room has been checked."""
     tally, members, index = store.tally[0], len(store.choices), store.tally[0].points
     point = store.points[index]
     point.first_cell, point.cells, point.left = tally.cells, _gather(store, rows, labels), left
-    oldest = 1 + (labels - 1) // (_LABELS_A_STEP * members)
+    oldest = 1 + (labels - 1) // (max(_LABELS_A_STEP, tally.width) * members)
     point.age = 0 if labels == members else min(store.points[parent].age + 1, oldest)
     shape, mark = left, 0.0
     for cell in range(point.first_cell, point.first_cell + point.cells):

@@ -35,8 +35,9 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 
 def inner_kernel(function: _F) -> _F:
-    """A lean kernel that only other kernels may call, and so compiles sooner."""
-    return _compile(function, _nrt=False, fastmath=_FAST_MATH, no_cpython_wrapper=True)
+    """A lean kernel for other kernels alone. It is built into them, as a store is slow to pass."""
+    lean = {"_nrt": False, "fastmath": _FAST_MATH}
+    return _compile(function, **lean, no_cpython_wrapper=True, forceinline=True)
 
 
 def _record(**fields: str) -> np.dtype[np.void]:

@@ -16,7 +16,7 @@ from plainpolicy.solvers.team.occupancy import RULE, joint_action
 from plainpolicy.solvers.team.pieces import forget, split
 from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room, inner_kernel
 
-_COARSE, _PIECES, OWN, _RANKED = range(4)
+_GLANCE, _COARSE, _PIECES, OWN, _RANKED = range(5)
 """The stages of a frame: the cheap ways to settle it come first."""
 
 _ASIDE = 1_000_000
@@ -44,7 +44,7 @@ def explore(store: Store, until: int) -> bool:
         elif frame.stage == _COARSE:
             if not _try_forgetting(store, tally.frames - 1):
                 return False
-        elif frame.stage == _PIECES:
+        elif frame.stage < OWN:
             if not _try_pieces(store, tally.frames - 1):
                 return False
         elif fork.depth < point.labels:
@@ -86,7 +86,7 @@ def _push(store: Store, point: int, fork: int, aim: float) -> None:
     frame.until = min(caller.until, caller.aside) if caller.stage < OWN else caller.until
     frame.aside = store.tally[0].work + _ASIDE
     frame.point, frame.fork, frame.aim = point, fork, aim
-    frame.stage = _COARSE if store.points[point].age else OWN
+    frame.stage = _GLANCE if store.points[point].age else OWN
     store.tally[0].frames += 1
 
 
@@ -162,15 +162,13 @@ def _try_forgetting(store: Store, level: int) -> bool:
     """See whether the aim can be beaten with no use of what has been seen so far."""
     frame = store.frames[level]
     point = store.points[frame.point]
-    if frame.fork == point.root:
+    if point.coarse == NONE:
+        end = point.first_cell + point.cells
+        point.coarse = forget(store, point.first_cell, end, point.left, LPE)
         if point.coarse == NONE:
-            first, left = point.first_cell, point.left
-            point.coarse = forget(store, first, first + point.cells, left, LPE)
-            if point.coarse == NONE:
-                return False
-        _push(store, point.coarse, store.points[point.coarse].root, frame.aim)
-        frame.aside += _ASIDE
-    frame.stage = _PIECES
+            return False
+    _push(store, point.coarse, store.points[point.coarse].root, frame.aim)
+    frame.stage, frame.aside = _PIECES, frame.aside + _ASIDE
     return True
 
 
@@ -185,7 +183,9 @@ def _try_pieces(store: Store, level: int) -> bool:
     lower, place, index = _add_pieces(store, owner, frame.fork)
     if lower == np.inf:
         return False
-    if lower > frame.aim or place == NONE or tally.work > frame.aside:
+    if frame.stage == _GLANCE and fork.depth == 0:
+        frame.stage = _COARSE
+    elif lower > frame.aim or place == NONE or tally.work > frame.aside:
         frame.stage = OWN
     elif fork.upper > frame.aim:
         piece, part, excess = store.pieces[place], store.forks[index], fork.upper - frame.aim

@@ -111,7 +111,10 @@ names = [f"{number}. {site.labels.title or 'Site'}" for number, site in enumerat
 
 with answer:
     curve = None
-    with st.container(), text.problems_shown():
+    with (
+        st.container(),
+        text.problems_shown("Remove a site below, or change “Time and start” in the sidebar."),
+    ):
         load_sites(sites)
         curve = costed and money.trace(costed, method, seconds)
     if not curve:

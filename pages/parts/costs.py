@@ -19,7 +19,7 @@ from plainpolicy.model.validation import MAX_REWARD
 from plainpolicy.policy import words
 
 _PREFIX = "budget.cost."
-_ACROSS = 4
+_ACROSS = 3
 _MOST_ACTIONS, _MOST_STATES = 40, 300
 _LIMITS: dict[str, Any] = {"min_value": -float(MAX_REWARD), "max_value": float(MAX_REWARD)}
 
@@ -28,7 +28,8 @@ def pick_costs(sites: Sequence[Model]) -> tuple[Model, ...] | None:
     """The sites with their costs, or None while some are missing. Budget and Sites share them."""
     lacking = not all(site.cost_names for site in sites)
     with st.expander("What the actions cost", expanded=lacking, key=f"costs-{lacking}"):
-        fields, label = st.container(), "Or upload a table: action, cost and, if wanted, state"
+        lack, fields = st.container(), st.container()
+        label = "Or upload a table: action, cost and, if wanted, state"
         if upload := attachment(label, "budget.costs"):
             with text.problems_shown("The table is not used."):
                 sites = [cached(loads_costs, site, upload.data, upload.name) for site in sites]
@@ -40,7 +41,8 @@ def pick_costs(sites: Sequence[Model]) -> tuple[Model, ...] | None:
         try:
             return tuple(cached(_with_typed, site, typed) for site in sites)
         except InputError as error:
-            text.notices([str(error)])
+            with lack:
+                text.notices([str(error)])
             return None
 
 

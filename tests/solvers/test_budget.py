@@ -19,6 +19,7 @@ from plainpolicy.solvers.budget import pool
 from plainpolicy.solvers.budget.answer import graphs_in
 from plainpolicy.solvers.budget.departure import departure_chance
 from plainpolicy.solvers.budget.single import best_choices
+from plainpolicy.solvers.budget.split import Ladder
 from plainpolicy.watch import Watch
 from tests.budget_oracles import best_lottery, best_single, between, every_plan
 from tests.oracles import endless_models, graph_totals, models
@@ -189,6 +190,11 @@ def test_the_knapsack_is_solved_exactly(seed, count):
     amount = between(tables, rng.random())
     value, spend = sum(menu[k] for menu, k in zip(menus, best_choices(menus, amount), strict=True))
     assert value == best_single(tables, amount) and spend <= amount
+
+
+def test_equally_steep_steps_are_bought_in_their_own_order():
+    ladder = Ladder.of([np.array([[0, 0], [3, 3], [4 + 1e-15, 4]])])
+    assert ladder.totals[:, 1].tolist() == [0, 3, 4] and ladder.climbed(2) == 0
 
 
 def test_identical_sites_are_solved_once(monkeypatch):

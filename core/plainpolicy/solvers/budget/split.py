@@ -31,9 +31,11 @@ class Ladder:
     @classmethod
     def of(cls, corners: Sequence[Floats]) -> Ladder:
         """From each site's corners (K, F), cheapest first."""
-        steps = np.vstack([np.diff(own[:, :2], axis=0) for own in corners])
+        parts = [np.diff(own[:, :2], axis=0) for own in corners]
+        steps = np.vstack(parts)
         site = np.repeat(np.arange(len(corners)), [len(own) - 1 for own in corners])
-        slope = steps[:, VALUE] / steps[:, SPEND]
+        # Rounding must not let one of a site's steps overtake the one before it.
+        slope = np.concatenate([np.minimum.accumulate(p[:, VALUE] / p[:, SPEND]) for p in parts])
         order = np.argsort(-slope, kind="stable")
         first = np.sum([own[0, :2] for own in corners], axis=0)
         totals = np.cumsum(np.vstack([first, steps[order]]), axis=0)

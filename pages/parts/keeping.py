@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -40,10 +41,8 @@ def show_keeping(space: Workspace) -> None:
         options |= {"key": f"keep-{label}", "on_click": "ignore", "width": "stretch"}
         st.download_button(label, made, name, **options)
 
-    lacking = _report_lacks(space)
-    looks = {"icon": ":material/description:", "disabled": bool(lacking), "mime": "text/html"}
+    looks = {"icon": ":material/description:", "mime": "text/html"}
     button("Make the report", _report, f"{stem}.html", **looks)
-    text.note(lacking)
     button("Save the study", dumps_study, stem + EXTENSION, icon=":material/save:")
     if address.leaves_out(space):
         text.note("A link or a reload cannot bring all of this back. A saved study can.")
@@ -57,19 +56,12 @@ def take_study(upload: Upload) -> None:
     attempt(lambda: restore(Workspace.of(loads_study(upload.data, upload.name))))
 
 
-def _report_lacks(space: Workspace) -> str:
-    if space.kind == "model" or any(
-        isinstance(space.plans[label].model, type(space.loaded)) for label in space.current
-    ):
-        return ""
-    if space.kind == "team":
-        return "" if space.loaded.horizon else "The report needs a plan from the Teams page."
-    costed = all(site.cost_names for site in space.loaded)
-    return "" if costed else "The report needs a plan from the Sites page."
-
-
 def _report(space: Workspace) -> str:
+    from pages.parts.team_shared import FIRST_HORIZON
     from plainpolicy.reporting import report
+
+    if space.kind == "team" and not space.loaded.horizon:
+        space.source = replace(space.source, horizon=FIRST_HORIZON)  # As the Teams page assumes.
 
     def work(watch: Watch) -> str:
         return report(space, seconds=_SECONDS, watch=watch)

@@ -26,6 +26,7 @@ def workspace() -> Workspace:
 
 def restore(space: Workspace) -> None:
     """Put a whole other workspace, such as a saved study, in place of this visitor's."""
+    space.set_aside = workspace().with_itself_set_aside()
     st.session_state["workspace"] = space
 
 

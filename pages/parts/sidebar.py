@@ -52,6 +52,16 @@ def _model_choice(space: Workspace) -> None:
         text.note(space.case.summary)
     if changed := len(space.source.parameters):
         text.note(f"Assumptions changed from the case’s own: {changed}.")
+    for place, title in enumerate(space.set_aside):
+        st.button(
+            f"Return to “{text.escape(title)}”",
+            key=f"set-aside-{place}",
+            help="With the settings, scenarios and history that you left it with.",
+            on_click=attempt,
+            args=(space.return_to, title),
+            type="tertiary",
+            icon=":material/undo:",
+        )
 
 
 def _parameters(space: Workspace, parameters: Sequence[Parameter]) -> None:

@@ -26,6 +26,7 @@ __all__ = [
 
 OPENING_CASE = "sumatran-tiger"
 MOST_STEPS = 1000
+_MOST_SET_ASIDE = 3
 
 
 def as_given(source: Source) -> Any:
@@ -42,9 +43,13 @@ def build(source: Source) -> Any:
 
 @dataclass(eq=False)
 class Workspace(Study):
-    """A visitor's study, with ``loaded``: the Model, TeamModel or site Models of its source."""
+    """A visitor's study, with ``loaded``: the Model, TeamModel or site Models of its source.
+
+    ``set_aside`` holds, by title, the latest work that gave way to another model. It is not saved.
+    """
 
     loaded: Any = field(init=False, repr=False)
+    set_aside: dict[str, Workspace] = field(init=False, repr=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         self.loaded = build(self.source)
@@ -74,10 +79,31 @@ class Workspace(Study):
 
     def open(self, source: Source) -> None:
         """Take up another model, with the pages' settings afresh. On an error nothing changes."""
-        self.loaded, self.source = build(source), source
+        loaded = build(source)
+        self.set_aside = self.with_itself_set_aside()
+        self.loaded, self.source = loaded, source
         self.settings.clear()
         self.attachments.clear()
         self.current.clear()
+
+    def with_itself_set_aside(self) -> dict[str, Workspace]:
+        """What ``set_aside`` becomes when this work gives way, if there is anything to lose."""
+        kept = dict(self.set_aside)
+        if self.settings or self.attachments or self.source != Source(self.source.case):
+            kept.pop(self.title, None)
+            kept[self.title] = Workspace.of(self)
+        return dict(list(kept.items())[-_MOST_SET_ASIDE:])
+
+    def return_to(self, title: str) -> None:
+        """Take up work that was set aside. Plans found since under other labels stay."""
+        if earlier := self.set_aside.pop(title, None):
+            self.open(earlier.source)
+            self.settings |= earlier.settings
+            self.attachments |= earlier.attachments
+            self.plans = earlier.plans | {
+                label: plan for label, plan in self.plans.items() if label not in earlier.current
+            }
+            self.current |= earlier.current
 
     def change(self, **fields: Any) -> None:
         """Change fields of the source, keeping the settings. On an error nothing changes."""

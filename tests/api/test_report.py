@@ -59,7 +59,7 @@ def test_a_study_gives_its_own_plan_its_scenarios_and_its_record():
         value = words.number(study.plans[label].result.value)
         assert re.search(f"{label} For .*? {re.escape(value)} ", told["Other plans in this study"])
     assert "2020 to 2022 manage absent 2023 survey present" in told["What was done and seen"]
-    assert "dropped" not in " ".join(told.values())
+    assert not re.search("dropped|figures differ", " ".join(told.values()))
 
 
 def test_a_budget_and_a_promise_are_told_with_their_limits():
@@ -90,6 +90,12 @@ def test_a_plan_for_other_assumptions_does_not_lead():
     told = sections(report(study, discount=0.94))
     assert "Rules 3 " in told["Brief"]
     assert "before the model last changed" in told["Other plans in this study"]
+
+
+def test_a_plan_for_a_scenario_says_that_its_figures_differ():
+    plans = {"What-if plan": remembered(load("sumatran-tiger", discount=0.5), STOP)}
+    page = report(Study(Source("sumatran-tiger"), plans=plans, current=set(plans)))
+    assert "figures differ" in page
 
 
 def test_sites_and_teams_have_briefs_of_their_own():

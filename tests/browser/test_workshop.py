@@ -49,6 +49,14 @@ def test_a_whole_workshop_from_opening_to_report_and_again_from_its_study(visit)
     room.click("Pin").go("Field guide").choose("Plan to follow", "Small plan")
     room.choose("Seen in year 1", "no sighting").click("Record").sees("Seen in year 2")
 
+    room.choose("Model", "Two patrols").go("Teams")
+    found["Team plan"] = room.figure("Earns")
+    assert (
+        f"Earns {found['Team plan']} "
+        in sections(room.download("Make the report").decode())["Brief"]
+    )
+    room.click("Return to “Sumatran tiger”").go("Field guide")
+
     report = room.download("Make the report").decode()
     told = sections(report)
     assert "Rules 2 Earns 1,380.2" in told["Brief"]

@@ -114,6 +114,18 @@ def test_a_team_file_opens_as_a_team_and_takes_a_horizon_and_a_discount():
     assert {(site.horizon, site.discount) for site in sites} == {(3, 0.5)}
 
 
+def test_work_that_gave_way_to_another_model_can_be_taken_up_again():
+    study = full_study()
+    space = Workspace.of(study)
+    for name in ("reserves", "dec-tiger"):
+        space.open(Source(name))
+    space.plans["Small plan"] = space.plans["Later"] = study.plans["Team"]
+    assert (space.settings, list(space.set_aside)) == ({}, ["Sumatran tiger"])
+    space.return_to("Sumatran tiger")
+    assert space.plans.pop("Later") and not space.set_aside
+    assert dumps_study(space) == dumps_study(study)
+
+
 def test_a_link_carries_many_scenarios_and_owns_up_when_it_cannot():
     pinned = {f"Scenario {n}": {"survey_cost": n} for n in range(20)}
     space = Workspace(Source(OPENING_CASE), {"what-if.pinned": pinned})

@@ -91,14 +91,10 @@ def scenarios(found: Findings) -> Iterator[Block]:
 def other_plans(found: Findings) -> Iterator[Block]:
     """The plans that the study's pages found, each on the model that it was made for."""
     for label, plan in found.others.items():
-        model, policy = plans.first_model(plan.model), plan.result.policy
-        about = model.labels.title or "a model"
-        if isinstance(plan.model, tuple):
-            about = words.counted(len(plan.model), "site")
-        earlier = label not in found.study.current
+        policy = plan.result.policy
         yield blocks.together(
             blocks.heading(label),
-            blocks.note(f"For {about}.", "It was found before the model last changed." * earlier),
+            blocks.note(_made_for(found, label)),
             blocks.say(plans.advice(plan)),
             blocks.figures(*plans.facts(plan)),
             *(() if isinstance(policy, Sites | Team) else plans.at_a_glance(plan)),
@@ -129,6 +125,21 @@ def record(found: Findings) -> Iterator[Block]:
                 at += run[2]
         if rows:
             yield blocks.table([words.capital(step), "Done", "Seen"], rows, len(rows))
+
+
+def _made_for(found: Findings, label: str) -> str:
+    """Which model a plan is for, where that is not the one under Assumptions."""
+    own, ours = found.others[label].model, found.problem
+    if isinstance(own, tuple):
+        about = f"For {words.counted(len(own), 'site')}."
+    else:
+        about = f"For {own.labels.title or 'a model'}."
+    if label not in found.study.current:
+        return f"{about} It was found before the model last changed."
+    if isinstance(own, Model) and isinstance(ours, Model):
+        same = own.fingerprint in (ours.fingerprint, ours.before_costs().fingerprint)
+        return about + " Some of its figures differ from those under Assumptions." * (not same)
+    return about
 
 
 def _sizes(found: Findings) -> SizeCurve | None:

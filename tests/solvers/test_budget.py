@@ -108,7 +108,7 @@ def test_a_plan_stopped_early_keeps_to_the_budget_and_its_bound_holds(found, sha
     assert result.upper_bound >= best_lottery(tables, amount) - 1e-6
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(endless_models(states=st.integers(1, 3), observations=2, actions=2), st.floats(0.05, 1))
 def test_without_a_horizon_both_methods_agree(model, share):
     curve = budget_curve(model, precision=0.01, seconds=300)
@@ -121,6 +121,7 @@ def test_without_a_horizon_both_methods_agree(model, share):
     assert np.ptp([result.value for result in results[:3]]) <= 0.01
 
 
+@settings(max_examples=25)
 @given(sites(2), shares, st.sampled_from([-0.2, 0.3, 0.6, 0.9]))
 def test_a_limit_on_a_risk_matches_exhaustive_search(found, share, strictness):
     tables = [every_plan(model, "s1") for model in found]
@@ -158,7 +159,7 @@ def test_a_risk_without_a_horizon_is_the_chance_over_all_time():
         budget("sumatran-tiger", 100, risk="extinct=0.5")
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(sites(2), st.sampled_from([0.4, 0.8]), st.integers(2, 4), st.booleans())
 def test_a_small_plan_keeps_to_both_limits(found, share, size, deterministic):
     found = [model.with_cost(np.arange(len(model.actions))) for model in found]

@@ -3,7 +3,7 @@
 No price makes such a plan the best, so column generation cannot find it. Here the first decisions
 are spelt out as a tree of beliefs, at whose leaves a run may join a known plan at any of its nodes.
 Working back to the root, each belief keeps the choices that no other beats on every figure. When
-the whole tree is small this is exhaustive search; otherwise it is a heuristic.
+the whole tree and those choices are few this is exhaustive search; otherwise it is a heuristic.
 """
 
 from __future__ import annotations

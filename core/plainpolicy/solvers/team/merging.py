@@ -18,6 +18,7 @@ from plainpolicy.solvers.team.occupancy import (
     TWIN,
     draft_next,
     file_point,
+    greatest_age,
     mixed,
 )
 from plainpolicy.solvers.team.store import NONE, TPE, WHOLE, Store, inner_kernel
@@ -119,8 +120,11 @@ def advance(store: Store, index: int, merging: int) -> int:
         return NONE
     labels, known = compress(store, index, rows, merging), store.tally[0].points
     after = file_point(store, rows, labels, index, store.points[index].left - 1, merging)
+    distinct = labels
     for label in range(labels if after == known else 0):
         twin = store.trays[RENAME, store.trays[TWIN, store.trays[ORDER, label]]]
         if twin < label:
             store.labels[store.points[after].first_label + label].twin = twin
+            distinct -= 1
+    store.points[after].age = min(store.points[after].age, greatest_age(store, distinct))
     return after

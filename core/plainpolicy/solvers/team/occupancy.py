@@ -43,6 +43,12 @@ def group_end(store: Store, cell: int, end: int) -> int:
 
 
 @inlined
+def greatest_age(store: Store, labels: int) -> int:
+    """The most that the age of a point with so many distinct labels may be."""
+    return int(1 + (labels - 1) // (max(_LABELS_A_STEP, store.tally[0].width) * len(store.choices)))
+
+
+@inlined
 def joint_action(store: Store, cell: int) -> int:
     """What the rule in its tray does at a cell."""
     action = 0
@@ -193,7 +199,7 @@ def file_point(store: Store, rows: int, labels: int, parent: int, left: int, mer
     tally, members, index = store.tally[0], len(store.choices), store.tally[0].points
     point = store.points[index]
     point.first_cell, point.cells, point.left = tally.cells, _gather(store, rows, labels), left
-    oldest = 1 + (labels - 1) // (max(_LABELS_A_STEP, tally.width) * members)
+    oldest = greatest_age(store, labels)
     point.age = 0 if labels == members else min(store.points[parent].age + 1, oldest)
     shape, mark = left, 0.0
     for cell in range(point.first_cell, point.first_cell + point.cells):

@@ -11,12 +11,14 @@ from plainpolicy.api.budget import budget
 from plainpolicy.api.guarantee import guarantee
 from plainpolicy.api.models import load
 from plainpolicy.api.scenarios import what_if
+from plainpolicy.api.solve import solve
 from plainpolicy.api.study import Remembered, Source, Study, save_study
 from plainpolicy.cli import main
 from plainpolicy.errors import InputError
 from plainpolicy.model import Labels, Model
 from plainpolicy.plots.paper import Series, chart
 from plainpolicy.policy import words
+from plainpolicy.policy.plans import Graph, Node
 from plainpolicy.reporting import report
 from tests.oracles import random_model
 from tests.studies import COUNTDOWN, MARKUP, STOP, full_study, remembered
@@ -45,6 +47,18 @@ def test_the_brief_comes_first_and_says_what_simplicity_cost(tmp_path):
     assert "3 1,405.3 100%" in told["Trade-offs"]
     assert "survey extant extant 90%, extinct 10% present 78.193%" in told["Assumptions"]
     assert len(pictures(page)) == 5
+
+
+def test_with_no_size_the_brief_has_the_fewest_rules_that_keep_nearly_everything():
+    assert "Rules 5 Earns 19.37" in sections(report("classic-tiger"))["Brief"]
+
+
+def test_simplicity_is_measured_against_the_best_plan_in_the_study():
+    tiger = load("classic-tiger")
+    listen = remembered(tiger, Graph((Node("listen", {}, 0),)))
+    plans = {"Small plan": listen, "Best plan": Remembered(tiger, solve(tiger))}
+    page = report(Study(Source("classic-tiger"), plans=plans, current=set(plans)), seconds=0)
+    assert "does better by 39.37" in sections(page)["Brief"]
 
 
 def test_a_study_gives_its_own_plan_its_scenarios_and_its_record():

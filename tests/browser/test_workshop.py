@@ -13,11 +13,13 @@ from plainpolicy.api.models import case, dumps
 from plainpolicy.api.study import Source, Study, dumps_study, loads_study, save_study
 from plainpolicy.api.team import load_team
 from plainpolicy.model import Labels
+from plainpolicy.reporting import report as report_on
 from tests.api.test_report import sections
 from tests.browser.driving import serving
 from tests.studies import full_study
 
 MARKUP = "<i>zq</i> **zq** [zq](zq)"
+ONE_PAGE = 247  # The millimetres that Letter, the shorter paper, leaves.
 TABLET = {"width": 820, "height": 1024}
 
 
@@ -65,7 +67,7 @@ def test_a_whole_workshop_from_opening_to_report_and_again_from_its_study(visit)
         assert f" {figure} " in told["Other plans in this study"].partition(f"{label} For")[2]
     assert "1 manage absent" in told["What was done and seen"]
     assert "dropped" not in report
-    assert printed_height(room, report) < 247  # What Letter, the shorter paper, leaves.
+    assert printed_height(room, report) < ONE_PAGE
 
     study = room.download("Save the study")
     later = open_study(visit().open("field-guide", case="classic-tiger"), study)
@@ -74,6 +76,10 @@ def test_a_whole_workshop_from_opening_to_report_and_again_from_its_study(visit)
     assert later.download("Save the study") == study
     later.go("What if").sees("Pinned: Dearer rangers")
     assert later.go("Simplify").figure("Rules") == "2"
+
+
+def test_tall_graphs_shrink_to_keep_the_brief_on_one_page(visitor):
+    assert printed_height(visitor, report_on("dec-tiger", horizon=3)) < ONE_PAGE
 
 
 def test_an_upload_comes_back_from_a_study_and_a_bad_study_loses_nothing(visit):

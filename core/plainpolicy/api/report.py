@@ -31,6 +31,7 @@ SMALL_PLANS = ("Small plan", "First plan")
 """The labels under which Simplify and Start remember their plans. The first at hand leads."""
 
 _SIZES_SHOWN, _LONGEST_CURVE = 6, 50
+_ENOUGH = 0.99  # Of the value: with no size given, the fewest rules that keep this lead.
 _MOST_SCENARIOS = 20
 _CLOSE_ENOUGH = 5e-4  # Of all that money can add: less than the width of the curve's line.
 _CURVE_SHARE = 0.3  # Of the time limit, for a budget curve that only illustrates.
@@ -129,11 +130,20 @@ def _for_model(
     _refuse(options.budget, "--budget", "several sites", "Use 'budget' for one model.")
     saved = (current[label] for label in SMALL_PLANS if label in current and not options.size)
     lead = next((plan for plan in saved if plan.model.fingerprint == model.fingerprint), None)
-    size = options.size or (min(lead.result.policy.size, _LONGEST_CURVE) if lead else SIZE)
+    size = options.size or (min(lead.result.policy.size, _LONGEST_CURVE) if lead else 0)
     watch.report("Finding small plans")
     sizes = simplify_curve(
         model, max(size, _SIZES_SHOWN), method="graph", watch=_quiet(watch), **_search(options)
     )
+    for other, result in current.values():  # A page may have searched for longer than we do.
+        if (
+            isinstance(other, Model)
+            and other.fingerprint == model.fingerprint
+            and result.value > sizes.full.value
+        ):
+            earned = replace(sizes.full, value=result.value, value_error=result.value_error)
+            sizes = replace(sizes, full=earned)
+    size = size or sizes.smallest(_ENOUGH) or _SIZES_SHOWN
     found = Findings(study, model, lead or Remembered(model, sizes.at(size)), sizes)
     if model.cost_names and watch.running():
         with suppress(PlainPolicyError):  # The brief stands without this trade-off.

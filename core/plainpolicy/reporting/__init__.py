@@ -59,7 +59,8 @@ def report(
     """The report on a model, a team, sites or a study, as HTML. It is also saved to ``out``.
 
     Args:
-        size: for one model, the rules allowed in the brief. Left out, the study's plan, or 3.
+        size: for one model, the rules allowed in the brief. Left out, the study's plan, or else
+            the fewest, up to 6, that keep 99% of the value.
         budget: for sites. Left out, the study's plan, or a third of what money can usefully buy.
         seconds: the time limit of each search that the report needs.
 

@@ -15,6 +15,7 @@ from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
 from plainpolicy.model.team import TeamModel
 from plainpolicy.plots import style
+from plainpolicy.plots.drawing import size_of
 from plainpolicy.plots.graphs import Drawing, draw_graph, draw_plan
 from plainpolicy.plots.paper import Series, chart
 from plainpolicy.policy import team_words, words
@@ -30,7 +31,7 @@ from plainpolicy.result import Result
 BRIEF_RULES, BRIEF_SITES = 6, 5
 """What fits on the first page."""
 
-_BRIEF_MEMBERS = 2
+_BRIEF_MEMBERS, _BRIEF_POINTS = 2, 380
 _MOST_DRAWN, _MOST_LINES, _MOST_BRANCHES, _FURTHEST = 12, 5, 4, 100
 _ROUND_UP = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
 
@@ -163,6 +164,16 @@ def at_a_glance(plan: Remembered, brief: bool = False) -> Iterator[Block]:
         yield _site_table(problem, policy, brief)
     elif len(problem.states) > 2:
         yield blocks.numbered(words.rules(problem, policy), BRIEF_RULES)
+
+
+def is_cramped(plan: Remembered) -> bool:
+    """Whether the first page cuts the graph or the table of sites short, or shrinks it much."""
+    policy = plan.result.policy
+    if not isinstance(policy, Graph):
+        return isinstance(policy, Sites) and len(policy.sites) > BRIEF_SITES
+    return (
+        policy.size > BRIEF_RULES or size_of(draw_plan(plan.model, policy).svg)[1] > _BRIEF_POINTS
+    )
 
 
 def in_full(plan: Remembered) -> Iterator[Block]:

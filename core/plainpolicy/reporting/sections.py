@@ -42,12 +42,10 @@ def brief(found: Findings) -> Iterator[Block]:
 
 def the_plan(found: Findings) -> Iterator[Block]:
     """Every rule of the brief's plan, and the whole graph if the brief had no room for it."""
-    lead, policy = found.lead, found.lead.result.policy
+    lead = found.lead
     if len(told := plans.advice(lead)) > _LONGEST_ADVICE:
         yield blocks.say(told)
-    if (isinstance(policy, Graph) and policy.size > plans.BRIEF_RULES) or (
-        isinstance(policy, Sites) and len(policy.sites) > plans.BRIEF_SITES
-    ):
+    if plans.is_cramped(lead):
         yield from plans.at_a_glance(lead)
     yield from plans.in_full(lead)
     yield from map(blocks.note, lead.result.notices)

@@ -13,7 +13,7 @@ def report(
     ],
     out: Annotated[str, Argument(metavar="OUT.html", help="The file to write.")],
     size: Annotated[
-        int | None, Option(metavar="N", help="The rules allowed. Left out: the study's, or 3.")
+        int | None, Option(metavar="N", help="The most rules in the brief's plan.")
     ] = None,
     budget: Annotated[float | None, Option(metavar="B", help="What several sites share.")] = None,
     costs: options.Costs = None,

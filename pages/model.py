@@ -9,11 +9,11 @@ from pages.parts.cache import cached
 from pages.parts.frame import begin, single_model
 from pages.parts.jobs import compute
 from pages.parts.model_editor import show_editor
-from pages.parts.opening import _take, offer_horizon, scroll_to_answer, show_story
+from pages.parts.opening import offer_horizon, scroll_to_answer, show_story, show_upload
 from pages.parts.pictures import chart, drawing
 from pages.parts.plan import download, pick_step
 from pages.parts.short_form import show_form
-from pages.parts.widgets import remembered, tabs, take_upload
+from pages.parts.widgets import remembered, tabs
 from pages.parts.workspace import Workspace
 from plainpolicy.api.models import dumps
 from plainpolicy.model import Model
@@ -123,8 +123,7 @@ def show_files(space: Workspace, model: Model) -> None:
     if written := compute("Writing the model", dumps, model, extension):
         text.notices(written[1])
         download("Download the model", partial(bytes, written[0]), f"model{extension}")
-    label = "Upload a model: .xlsx, .xls, .ods, .csv, .pomdpx, .pomdp or .json"
-    take_upload(label, "model-file", partial(_take, space))
+    show_upload(space, "Upload a model: .xlsx, .xls, .ods, .csv, .pomdpx, .pomdp or .json")
 
 
 space = begin("model")

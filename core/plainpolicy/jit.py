@@ -48,6 +48,12 @@ def lean_kernel(function: _F) -> _F:
     return _compile(function, _nrt=False, fastmath=_FAST_MATH)
 
 
+def inner_kernel(function: _F) -> _F:
+    """A lean kernel that is built into the kernels that call it. Python must not call it."""
+    lean = {"_nrt": False, "fastmath": _FAST_MATH}
+    return _compile(function, **lean, no_cpython_wrapper=True, forceinline=True)
+
+
 def inlined(function: _F) -> _F:
     """Write a short function into each kernel that calls it. Only such a one may return a slice."""
     return _compile(function, inline="always")

@@ -11,6 +11,7 @@ from streamlit.runtime.pages_manager import PagesManager
 from pages.parts import navigation, text
 from pages.parts.session import attempt, show_refusal, workspace, write_address
 from pages.parts.sidebar import show_sidebar
+from pages.parts.team_shared import shared_button
 from pages.parts.widgets import remembered
 from pages.parts.workspace import OPENING_CASE, Source, Workspace
 from plainpolicy.api.models import cases
@@ -61,6 +62,8 @@ def require(kind: str) -> Any:
         return space.loaded
     held, home = _KINDS[space.kind]
     text.say(f"This page is for {_KINDS[kind][0]}, and “{space.title}” is {held}.")
+    if (space.kind, kind) == ("team", "model"):
+        shared_button(space)
     for case in cases():
         if case.kind == kind and (kind != "model" or case.name == OPENING_CASE):
             label = f"Open “{text.escape(case.title)}”"

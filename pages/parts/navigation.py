@@ -21,20 +21,17 @@ PAGES = {
 """Each page's address, with its title and the question that it answers."""
 
 
-def page(address: str) -> st.Page | None:
-    """The page at ``address``, or None if it has no script."""
+def page(address: str) -> st.Page:
+    """The page at ``address``."""
     script = EXPLORER / "pages" / f"{address.replace('-', '_')}.py"
-    if not script.is_file():
-        return None
     return st.Page(script, title=PAGES[address][0], url_path=address, default=address == "start")
 
 
 def route() -> st.Page:
     """Show the navigation, and return the page that was asked for."""
-    return st.navigation([found for found in map(page, PAGES) if found], position="top")
+    return st.navigation([*map(page, PAGES)], position="top")
 
 
 def link(address: str, label: str | None = None) -> None:
     """A link to another page that keeps the visitor's workspace. ``label`` is markdown."""
-    if found := page(address):
-        st.page_link(found, label=label or PAGES[address][1], icon=":material/arrow_forward:")
+    st.page_link(page(address), label=label or PAGES[address][1], icon=":material/arrow_forward:")

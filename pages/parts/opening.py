@@ -17,13 +17,13 @@ from plainpolicy.api.study import holds_study
 from plainpolicy.domains import Case
 
 _ACROSS = 3
+_UPLOAD = "Open your own model or study, which other visitors cannot see, or choose a case below."
 _TO_TOP = "document.querySelector('[data-testid=stMain]').scrollTo(0, 0);"
 _KINDS = {"sites": "Several sites", "team": "A team"}
 
 
-def show_upload(space: Workspace) -> None:
-    """An uploader for a model file."""
-    label = "Open your own model or study, which other visitors cannot see, or choose a case below."
+def show_upload(space: Workspace, label: str = _UPLOAD) -> None:
+    """An uploader for a model or a study."""
     take_upload(label, "model-file", partial(_take, space))
 
 

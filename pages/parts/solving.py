@@ -19,6 +19,7 @@ from plainpolicy.watch import Watch
 
 FIRST_SIZE = 3
 _FIRST_SECONDS = 3.0
+_ROUNDING = 1e-9
 _ROUND_UP = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
 
 
@@ -67,6 +68,6 @@ def distance_from_best(model: Model, result: Result) -> str:
     room = words.number(
         float(_ROUND_UP.create_decimal(max(0.0, result.upper_bound - result.value)))
     )
-    if room == "0":
+    if room == "0" or result.upper_bound - result.value <= _ROUNDING * abs(result.value):
         return "Proved: no plan can do better."
     return f"Proved: no plan can do better by more than {room} {model.labels.unit}".strip() + "."

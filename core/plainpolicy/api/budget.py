@@ -145,7 +145,7 @@ def budget(
         pool = Pool(sites, risks, exact=method == "exact", seed=seed, scheduler=scheduler)
         result = plan_within(pool, amount, size, deterministic, precision, watch)
         result = replace(result, method=method)
-    return finish(result, _notices(sites), out)
+    return finish(result, _notices(sites), out, sites[0] if len(sites) == 1 else None)
 
 
 def budget_curve(

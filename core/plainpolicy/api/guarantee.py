@@ -84,7 +84,7 @@ def guarantee(
         result = by_online_search(game, floor, simulations, runs, precision, watch, seed)
     else:
         result = by_graph(game, floor, precision, watch, seed)
-    return finish(result, problem.notices, out)
+    return finish(result, problem.notices, out, problem)
 
 
 def guarantee_curve(

@@ -5,7 +5,7 @@ Those modules import the solvers only when they run, so that ``--help`` answers 
 
 from __future__ import annotations
 
-import importlib.util
+import importlib
 import os
 import sys
 from collections.abc import Sequence
@@ -32,9 +32,8 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in _ORDER:
-        if importlib.util.find_spec(f"{__name__}.commands.{name}"):
-            module = importlib.import_module(f"{__name__}.commands.{name}")
-            application.command(name)(getattr(module, name))
+        module = importlib.import_module(f"{__name__}.commands.{name}")
+        application.command(name)(getattr(module, name))
     return application
 
 

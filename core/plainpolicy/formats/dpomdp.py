@@ -108,18 +108,7 @@ def read(text: str) -> TeamModel:
     given, faults, rest = _split(statements(text, (*_PREAMBLE, *ENTRIES), mid_line=False))
     header = _read_header(given, faults)
     entries = Entries(header.states, header.actions, header.observations, header.start)
-    unread = [("R", fault) for fault in faults]  # No row of chances depends on these.
-    for statement in rest:
-        try:
-            if statement.keyword not in ENTRIES:
-                raise InputError.of([_stray(statement)])
-            entries.add(statement, *_picks(statement, entries.fields[statement.keyword]))
-        except limits.TooLargeError:
-            raise
-        except InputError as error:
-            unread += [(statement.keyword, fault) for fault in error.faults]
-            if len(unread) >= limits.MAX_FAULTS:
-                raise InputError.of(fault for _, fault in unread) from None
+    unread = entries.add_all(rest, faults, _picks, _stray)
     try:
         stage = entries.finish(header.is_cost, unread)
     except InputError as error:  # Joint names are spelt as the file spells them.

@@ -38,9 +38,10 @@ def _equal_classes(machine: Machine) -> Ints:
     salt = np.random.default_rng(0).integers(2**63, size=machine.link.shape[1] + 1) | 1
     while True:
         known: dict[Lottery, int] = {}
+        drawn = (_lottery(machine, target, classes) for target in range(size, targets))
         lotteries = [
-            known.setdefault(_lottery(machine, target, classes), size + len(known))
-            for target in range(size, targets)
+            known.setdefault(lottery, size + len(known)) if len(lottery) > 1 else lottery[0][1]
+            for lottery in drawn
         ]
         symbol = np.array([*lotteries, NO_LINK])
         digest = np.concatenate([classes, symbol])[machine.link] @ salt[1:] + classes * salt[0]

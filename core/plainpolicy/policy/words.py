@@ -68,7 +68,7 @@ def command(labels: Labels, action: str) -> str:
     """An action as something to do."""
     if phrase := labels.actions.get(action):
         return phrase
-    plain = len(action) > 2 and action.islower() and action.replace("-", "").isalpha()
+    plain = len(action) > 3 and action.islower() and action.replace("-", "").isalpha()
     return action if plain else f"take action {action if action.isdigit() else f'“{action}”'}"
 
 

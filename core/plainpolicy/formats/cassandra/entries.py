@@ -1,6 +1,6 @@
 """What a T, O or R statement sets, once its fields have been turned into positions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 from scipy.sparse import csr_array
@@ -36,6 +36,31 @@ class Entries:
             "O": ChanceTable(choices, size, sights, "observation chances"),
         }
         self._rewards = RewardTable(size, sights)
+
+    def add_all(
+        self,
+        statements: Iterable[Statement],
+        earlier: Iterable[Fault],
+        picks: Callable[[Statement, tuple[Names, ...]], tuple[list[Pick], int]],
+        stray: Callable[[Statement], Fault],
+    ) -> list[tuple[str, Fault]]:
+        """Apply what can be read. Returns the ``earlier`` faults and the new, for :meth:`finish`.
+
+        ``picks`` reads a statement's fields, and ``stray`` explains one that is out of place.
+        """
+        unread = [("R", fault) for fault in earlier]  # No row of chances depends on these.
+        for statement in statements:
+            try:
+                if statement.keyword not in self.fields:
+                    raise InputError.of([stray(statement)])
+                self.add(statement, *picks(statement, self.fields[statement.keyword]))
+            except limits.TooLargeError:
+                raise
+            except InputError as error:
+                unread += [(statement.keyword, fault) for fault in error.faults]
+                if len(unread) >= limits.MAX_FAULTS:
+                    raise InputError.of(fault for _, fault in unread) from None
+        return unread
 
     def add(self, statement: Statement, picks: Sequence[Pick], first: int) -> None:
         """Apply a statement whose fields are ``picks`` and whose data begin at word ``first``."""

@@ -8,26 +8,18 @@ each belief remembers the last that it has seen, so nothing is compared twice.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from plainpolicy.arrays import Floats, Ints
+from plainpolicy.arrays import Floats, Ints, Records, record
 from plainpolicy.jit import lean_kernel
 from plainpolicy.model.tables import Tables
 from plainpolicy.pinning import pinned
 from plainpolicy.solvers.search.regions import Regions
 
-Records: TypeAlias = Any
-"""A structured array. Inside a kernel its fields read as attributes."""
-
-
-def _record(**fields: str) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
-
-
 # Any belief that has been met. Only a visited one has its chances stored.
-NODE = _record(
+NODE = record(
     key="i8",
     lower="f8",
     upper="f8",
@@ -37,16 +29,16 @@ NODE = _record(
     points_seen="i4",
     visit="i4",
 )
-VISIT = _record(first="i8", length="i4", node="i4", next_in_cell="i4", point="i4", ready="i4")
-CHOICE = _record(reward="f8", upper="f8", first="i4", count="i4")
-EDGE = _record(chance="f8", node="i4", seen="i4")
-ENTRY = _record(mass="f8", place="i4")
+VISIT = record(first="i8", length="i4", node="i4", next_in_cell="i4", point="i4", ready="i4")
+CHOICE = record(reward="f8", upper="f8", first="i4", count="i4")
+EDGE = record(chance="f8", node="i4", seen="i4")
+ENTRY = record(mass="f8", place="i4")
 # Every vector ever made, with the vectors that it goes on to: together they are a plan.
-VECTOR = _record(links_end="i8", action="i4", node="i4", slot="i4", kept="i4")
-LINK = _record(seen="i4", vector="i4")
-SHELF = _record(offset="i8", rows="i8", room="i8", count="i8", newest="i8")
-CELL = _record(fallback_sum="f8", fallback="i4", last_visit="i4")
-TALLY = _record(
+VECTOR = record(links_end="i8", action="i4", node="i4", slot="i4", kept="i4")
+LINK = record(seen="i4", vector="i4")
+SHELF = record(offset="i8", rows="i8", room="i8", count="i8", newest="i8")
+CELL = record(fallback_sum="f8", fallback="i4", last_visit="i4")
+TALLY = record(
     nodes="i8",
     visits="i8",
     edges="i8",

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from plainpolicy.arrays import Records
 from plainpolicy.jit import inlined, lean_kernel
 from plainpolicy.policy.tracking import signature_part
-from plainpolicy.solvers.search.store import Records, Store
+from plainpolicy.solvers.search.store import Store
 
 
 @lean_kernel

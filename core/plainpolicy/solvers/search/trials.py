@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from plainpolicy.arrays import Records
 from plainpolicy.jit import lean_kernel
 from plainpolicy.model.tables import ENDLESS
 from plainpolicy.solvers.search.lower import back_up_lower, best_action, raise_lower
-from plainpolicy.solvers.search.store import Records, Store, has_room
+from plainpolicy.solvers.search.store import Store, has_room
 from plainpolicy.solvers.search.tree import after, belief_of, node_for, remember, split, where
 from plainpolicy.solvers.search.upper import back_up_upper, hopeful_action, lower_upper, prepare
 

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from plainpolicy.arrays import Floats
+from plainpolicy.arrays import Floats, Records
 from plainpolicy.jit import lean_kernel
-from plainpolicy.solvers.search.store import Records, Store, first_unseen, repack
+from plainpolicy.solvers.search.store import Store, first_unseen, repack
 from plainpolicy.solvers.search.tree import after, belief_of, split, where
 
 # The rows of a shelf of points, after the serial number. Two heavy states give a quick limit on c.

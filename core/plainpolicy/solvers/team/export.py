@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plainpolicy.arrays import Ints
+from plainpolicy.arrays import Ints, Records
 from plainpolicy.model.team import TeamModel
 from plainpolicy.policy.graphs import name_machine
 from plainpolicy.policy.machine import NO_LINK, machine_from
@@ -17,7 +17,7 @@ from plainpolicy.policy.team import machines_of
 from plainpolicy.solvers.team.merging import advance
 from plainpolicy.solvers.team.occupancy import RENAME, RULE
 from plainpolicy.solvers.team.search import TeamSearch, plant
-from plainpolicy.solvers.team.store import NONE, Records, Store, enlarged, new_store
+from plainpolicy.solvers.team.store import NONE, Store, enlarged, new_store
 
 _MOST_COUNTED, _COUNTING_BYTES = 1024, 50e6
 """Histories are counted until they are this many, or take this much memory."""

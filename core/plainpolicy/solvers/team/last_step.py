@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from plainpolicy.jit import lean_kernel
+from plainpolicy.jit import inner_kernel, lean_kernel
 from plainpolicy.solvers.team.occupancy import RULE, group_end
-from plainpolicy.solvers.team.store import NONE, Store, inner_kernel
+from plainpolicy.solvers.team.store import NONE, Store
 
 _PATIENCE = 20_000_000
 """The work after which the game is left to the tree, where the search can be stopped."""

@@ -7,7 +7,7 @@ for the least m at which that joins none but locally equivalent ones.
 
 from __future__ import annotations
 
-from plainpolicy.jit import lean_kernel
+from plainpolicy.jit import inner_kernel, lean_kernel
 from plainpolicy.solvers.team.occupancy import (
     COUNTS,
     LEADER,
@@ -21,7 +21,7 @@ from plainpolicy.solvers.team.occupancy import (
     greatest_age,
     mixed,
 )
-from plainpolicy.solvers.team.store import NONE, TPE, WHOLE, Store, inner_kernel
+from plainpolicy.solvers.team.store import NONE, TPE, WHOLE, Store
 
 _CHANCE, _RANK = 0, 3
 """Columns of the marks. Between them stand two projections of each candidate's chances."""

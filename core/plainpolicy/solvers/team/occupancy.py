@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from plainpolicy.jit import inlined, lean_kernel
-from plainpolicy.solvers.team.store import NONE, Store, has_room, inner_kernel
+from plainpolicy.jit import inlined, inner_kernel, lean_kernel
+from plainpolicy.solvers.team.store import NONE, Store, has_room
 
 RULE, RENAME, COUNTS, NAMES, ORDER, LEADER, TWIN = range(7)
 """The trays."""

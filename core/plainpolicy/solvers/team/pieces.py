@@ -11,7 +11,7 @@ Forgetting all histories, on the other hand, can only lose: the *coarse* point g
 
 from __future__ import annotations
 
-from plainpolicy.jit import inlined, lean_kernel
+from plainpolicy.jit import inlined, inner_kernel, lean_kernel
 from plainpolicy.solvers.team.occupancy import (
     LEADER,
     NAMES,
@@ -22,7 +22,7 @@ from plainpolicy.solvers.team.occupancy import (
     file_point,
     group_end,
 )
-from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room, inner_kernel
+from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room
 
 
 @lean_kernel

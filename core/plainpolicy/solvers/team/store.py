@@ -10,18 +10,14 @@ depth d has fixed the first d labels, and holds bounds on the best that can be h
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from plainpolicy.arrays import Floats, Ints
-from plainpolicy.jit import _FAST_MATH, _compile
+from plainpolicy.arrays import Floats, Ints, Records, record
+from plainpolicy.jit import inner_kernel
 from plainpolicy.model.tables import flatten
 from plainpolicy.model.team import TeamModel
-
-Records: TypeAlias = Any
-"""A structured array. Inside a kernel its fields read as attributes."""
 
 WHOLE, LPE, TPE = range(3)
 """How histories are merged: not at all, by local equivalence, or by truncation."""
@@ -31,20 +27,9 @@ _BUCKETS = 1 << 20
 _GAME_CELLS = 1 << 22
 _TRAYS, _MARKS = 7, 4
 _MOST_RECORDS = 2**31 - 1
-_F = TypeVar("_F", bound=Callable[..., Any])
 
 
-def inner_kernel(function: _F) -> _F:
-    """A lean kernel for other kernels alone. It is built into them, as a store is slow to pass."""
-    lean = {"_nrt": False, "fastmath": _FAST_MATH}
-    return _compile(function, **lean, no_cpython_wrapper=True, forceinline=True)
-
-
-def _record(**fields: str) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
-
-
-POINT = _record(
+POINT = record(
     key="i8",
     left="i4",
     merging="i4",
@@ -64,14 +49,14 @@ POINT = _record(
     stubborn="i4",  # Whether the last step's game was too large to solve at one go.
 )
 # ``before`` and ``step`` spell a history backwards. ``twin`` is an earlier, equivalent label.
-LABEL = _record(member="i4", before="i4", step="i4", twin="i4", last_action="i4")
+LABEL = record(member="i4", before="i4", step="i4", twin="i4", last_action="i4")
 # ``below`` is the first of ``ways`` forks or, once the rule is whole, the next point.
-FORK = _record(upper="f8", lower="f8", reward="f8", below="i4", above="i4", depth="i4", ways="i4")
+FORK = record(upper="f8", lower="f8", reward="f8", below="i4", above="i4", depth="i4", ways="i4")
 # ``names`` is where ``links`` has the owner's label for each of the piece's own.
-PIECE = _record(weight="f8", point="i4", names="i4")
+PIECE = record(weight="f8", point="i4", names="i4")
 # A frame is given up when the work reaches ``until``, and its side searches at ``aside``.
-FRAME = _record(aim="f8", until="i8", aside="i8", point="i4", fork="i4", stage="i4")
-TALLY = _record(
+FRAME = record(aim="f8", until="i8", aside="i8", point="i4", fork="i4", stage="i4")
+TALLY = record(
     points="i8",
     labels="i8",
     cells="i8",

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from plainpolicy.jit import inlined, lean_kernel
+from plainpolicy.jit import inlined, inner_kernel, lean_kernel
 from plainpolicy.solvers.team.last_step import play_last_step
 from plainpolicy.solvers.team.merging import advance
 from plainpolicy.solvers.team.occupancy import RULE, joint_action
 from plainpolicy.solvers.team.pieces import forget, split
-from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room, inner_kernel
+from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room
 
 _GLANCE, _COARSE, _PIECES, OWN, _RANKED = range(5)
 """The stages of a frame: the cheap ways to settle it come first."""

@@ -19,6 +19,9 @@ def convert(
     discount: options.Discount = None,
     start: options.Start = None,
     stages: options.Stages = None,
+    seconds: options.Unused = None,
+    precision: options.Unused = None,
+    seed: options.Unused = None,
     as_json: options.Json = False,
 ) -> None:
     """Save a model, or a plan, in another format."""

@@ -13,6 +13,9 @@ def inspect(
     discount: options.Discount = None,
     start: options.Start = None,
     stages: options.Stages = None,
+    seconds: options.Unused = None,
+    precision: options.Unused = None,
+    seed: options.Unused = None,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:

@@ -24,10 +24,11 @@ def report(
     seconds: options.Seconds = options.SECONDS,
     precision: options.Precision = options.PRECISION,
     seed: options.Seed = 0,
+    as_json: options.Json = False,
 ) -> None:
     """Write one HTML file to print: the brief, then trade-offs, assumptions and method."""
     from plainpolicy.cli import printable
-    from plainpolicy.cli.output import watching
+    from plainpolicy.cli.output import print_json, watching
     from plainpolicy.reporting import report
 
     with watching() as watch:
@@ -46,4 +47,7 @@ def report(
             seed=seed,
             watch=watch,
         )
-    print(printable(f"Wrote {out}. Open it in a browser to read or print it."))
+    if as_json:
+        print_json({"format": "plainpolicy.report/1", "out": out})
+    else:
+        print(printable(f"Wrote {out}. Open it in a browser to read or print it."))

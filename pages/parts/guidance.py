@@ -56,7 +56,7 @@ def show_now(guide: Guide) -> None:
 
 def _count(guide: Guide, choice: Choice) -> str:
     repeat = guide.plan.nodes[choice.rule].repeat if isinstance(guide.plan, Graph) else 1
-    return f"{guide.who.labels.step} {choice.counted + 1} of {repeat}" if repeat > 1 else ""
+    return f"({guide.who.labels.step} {choice.counted + 1} of {repeat})" if repeat > 1 else ""
 
 
 def show_lots(guide: Guide) -> None:

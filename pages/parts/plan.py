@@ -72,9 +72,13 @@ def plus_or_minus(error: float) -> str:
 def facts_of(model: Model, result: Result) -> list[Fact]:
     """A plan's size, what it earns, and what it spends."""
     earns = ("Costs" if model.is_cost else "Earns") + (" (simulated)" * bool(result.value_error))
-    facts = [
+    basis = " before costs" if "net_value" in result.details else ""
+    if model.charged and "budget" not in result.details:
+        basis = " after costs"
+    label, figure, *unit = value_fact(model, earns, result.value, result.value_error)
+    facts: list[Fact] = [
         ("Vectors" if isinstance(result.policy, Vectors) else "Rules", f"{result.policy.size:,}"),
-        value_fact(model, earns, result.value, result.value_error),
+        (label, figure, "".join(unit) + basis),
     ]
     if result.spend is not None:
         facts.append(("Spends", words.number(result.spend), model.labels.cost_unit))

@@ -54,11 +54,13 @@ def draw_graph(
     *,
     most: int = MOST_RULES,
     highlight: int | None = None,
+    room: float = 900,
 ) -> Drawing:
     """``graph`` alone, or its ``most`` most-travelled rules.
 
     ``actions`` are all those of the model or team member, in order: they fix the colours.
-    Node ``highlight`` is marked as the rule that applies now.
+    Node ``highlight`` is marked as the rule that applies now. ``room`` is the width, in
+    pixels, of the place where it will be shown.
     """
     order = list(dict.fromkeys([*actions, *(node.action for node in graph.nodes)]))
     shown = most_travelled(graph, travelled, most, highlight)
@@ -91,7 +93,7 @@ def draw_graph(
     if len(shown) < graph.size:
         which = "most travelled" if travelled else "first"
         notes.append(f"Showing the {len(shown)} {which} of {graph.size:,} rules.")
-    return Drawing(_most_legible(statements), tuple(shown), " ".join(notes))
+    return Drawing(_most_legible(statements, room), tuple(shown), " ".join(notes))
 
 
 def most_travelled(
@@ -183,12 +185,12 @@ def _busiest(flow: dict[tuple[int, int], float]) -> list[tuple[int, int]]:
     return [pair for pair in flow if pair in kept]
 
 
-def _most_legible(statements: list[str]) -> str:
+def _most_legible(statements: list[str], room: float) -> str:
     """Left to right, unless top to bottom would be shown markedly larger on a page."""
 
     def scale(svg: str) -> float:
         width, height = size_of(svg)
-        return min(900 / width, 800 / height)
+        return min(room / width, 800 / height)
 
     across = render(statements)
     if scale(across) >= 0.8:

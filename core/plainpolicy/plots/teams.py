@@ -50,6 +50,7 @@ def draw_members(team: TeamModel, plan: Team, now: Sequence[int] = ()) -> list[D
             Traffic(nodes, edges),
             team.members[index].actions,
             most=_MOST_RULES,
+            room=440,  # They stand side by side.
             highlight=now[index] if now else None,
         )
         if len(drawing.shown) < graph.size:

@@ -158,20 +158,18 @@ class _Follower:
         shrink = 1.0 if rng is None or self.record or self.model.horizon else self.model.discount
         steps = self._steps(1e-12 if rng is None else 1e-7)
         luck = np.full(steps, -1.0) if rng is None else rng.random(steps)
-        factors = self.model.discount ** np.arange(steps)
+        factors = np.power(self.model.discount, np.arange(steps), dtype=np.float64)
         factors[steps // 2 :] += self._tail(steps) / (steps - steps // 2)
         self.ledger = self._ledger()
         work = _follow(
             (self.tables, self.stack, scratch_for(self.model), crowd, self.ledger),
-            *(
-                self.payoffs,
-                len(self.openings),
-                float(width),
-                shrink,
-                luck,
-                factors,
-                float(most_work),
-            ),
+            self.payoffs,
+            len(self.openings),
+            float(width),
+            shrink,
+            luck,
+            factors,
+            float(most_work),
         )
         if work == _NO_VECTOR:
             raise InputError("The plan reaches a view that has no vector.", "Give each view one.")

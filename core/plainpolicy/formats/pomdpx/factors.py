@@ -93,7 +93,7 @@ class Draft:
 
     def _entry(self, entry: Element) -> None:
         instance = entry.one("Instance")
-        table = entry.children[entry.children[0] is instance and len(entry.children) > 1]
+        table = next((child for child in entry.children if child is not instance), instance)
         if len(entry.children) != 2 or table.tag not in ("probtable", "valuetable"):
             remedy = "Give one <Instance>, and one <ProbTable> or <ValueTable>."
             raise InputError("The entry's numbers are missing or unclear.", remedy, entry.place)

@@ -45,7 +45,8 @@ def multiply(
         entries = table.indptr[at]
         if total > len(rows):
             entries = np.arange(total) + np.repeat(entries - np.cumsum(counts) + counts, counts)
-            rows, columns, chances = (part.repeat(counts) for part in (rows, columns, chances))
+            rows, columns = rows.repeat(counts), columns.repeat(counts)
+            chances = chances.repeat(counts)
         columns = columns + _joint(factor.own, table.indices.astype(np.int64))[entries]
         chances = chances * table.data[entries]
     return csr_array((chances, (rows, columns)), shape=(height, variables.count(role)))

@@ -77,7 +77,8 @@ class Layers:
 
     def pick(self, cases: Sequence[Ints], missing: Callable[[int], str] | None = None) -> Ints:
         """The entry that counts in each case, or -1. ``missing`` words the fault of having none."""
-        best, matches = np.full(len(cases[0]), -1), []
+        best = np.full(len(cases[0]), -1)
+        matches: list[tuple[tuple[int, ...], Ints]] = []
         owner = np.zeros(len(best), np.int8)
         for named in sorted(self._current, key=len):
             found = self._match(named, cases)

@@ -72,7 +72,7 @@ def model_of(tables: Mapping[str, Table], faults: Faults, notices: list[str]) ->
             views,
             settings.is_cost,
             charged,
-            Labels(good_states=good, **settings.labels, **told),
+            replace(Labels(good_states=good), **{**settings.labels, **told}),
             tuple(notices),
         )
     except InputError as error:

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import guidance, navigation, solving, text
-from pages.parts.cache import cached, content_key
+from pages.parts.cache import cached
 from pages.parts.frame import begin
 from pages.parts.jobs import compute
 from pages.parts.own_rules import LABEL as OWN_RULES
@@ -35,9 +35,7 @@ def pick_plan(space: Workspace) -> tuple[Any, Plan, bool] | None:
     default = next((n for n in labels if n in (*alike, SMALL) and n not in TRIALS), UPLOADED)
     with choosing:
         label = remembered(st.selectbox, "Plan to follow", "plan", default, options=labels)
-    other = label in space.plans and content_key(space.plans[label].model) != content_key(
-        space.loaded
-    )
+    other = label in space.plans and not space.holds(space.plans[label].model)
     own = ", on the model that it was made for, which differs from the sidebar’s" * other
     text.note(f"Following “{label}”{own}. Choose another plan in the sidebar.")
     if label in space.plans:

@@ -77,6 +77,18 @@ class Workspace(Study):
         """What to call the model. It may be a user's text."""
         return study.title_of(self.source)
 
+    def holds(self, model: Any) -> bool:
+        """Whether ``model`` is what is loaded, or is that as some page takes it.
+
+        Pages take one site alone, the benefit before costs, or a team with their own horizon.
+        """
+        if self.kind == "team" and self.loaded.horizon is None and hasattr(model, "members"):
+            return bool(self.loaded.replace(horizon=model.horizon).fingerprint == model.fingerprint)
+        ours = self.loaded if isinstance(self.loaded, tuple) else (self.loaded,)
+        ours += tuple(cached(Model.before_costs, m) for m in ours if isinstance(m, Model))
+        theirs = model if isinstance(model, tuple) else (model,)
+        return {m.fingerprint for m in theirs} <= {m.fingerprint for m in ours}
+
     def open(self, source: Source) -> None:
         """Take up another model, with the pages' settings afresh. On an error nothing changes."""
         loaded = build(source)

@@ -25,3 +25,8 @@ def test_plans_cards_a_run_and_the_worth_of_conferring(visitor):
 
     visitor.click("Open its shared-information version").go("Best plan")
     assert visitor.figure("Earns") == "13.02"
+
+
+def test_another_page_offers_a_teams_shared_information_version(visitor):
+    visitor.open("best-plan", case="dec-tiger").click("Open its shared-information version")
+    assert visitor.figure("Earns") == "22.7"

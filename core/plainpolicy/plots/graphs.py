@@ -84,7 +84,8 @@ def draw_graph(
     for pair in kept:
         weight = stroke(flow[pair] / heaviest) if travelled else "penwidth=1.5"
         faint = f', style=dashed, color="{FAINT}"' if pair[1] == _REST else ""
-        why = label(*arrows[pair][:_NAMED], "…" * (len(arrows[pair]) > _NAMED), width=18)
+        named = ["or " * (n > 0) + reason for n, reason in enumerate(arrows[pair][:_NAMED])]
+        why = label(*named, "…" * (len(arrows[pair]) > _NAMED), width=18)
         statements.append(f"{pair[0]} -> {pair[1]} [label={why}, {weight}{faint}];")
 
     notes = []

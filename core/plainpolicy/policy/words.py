@@ -212,9 +212,10 @@ def _countdown(graph: Graph, labels: Labels) -> str | None:
     ):
         return None
     loops = at == graph.start
+    timed = [node for node in line[: None if loops else -1] if resets or node.repeat > 1]
     doing = [
         command(labels, node.action)
-        + (f" for {counted(node.repeat, labels.step)}" if loops or node is not line[-1] else "")
+        + (f" for {counted(node.repeat, labels.step)}" if node in timed else "")
         for node in line
     ]
     again = " Then begin again." if loops else ""

@@ -70,7 +70,7 @@ def read_workbook(data: bytes) -> dict[str, list[Line]]:
         )
     except subprocess.TimeoutExpired:
         raise InputError("The workbook takes too long to open.", _AGAIN) from None
-    if re.search(rb"memory allocation|MemoryError|maximum", ended.stderr):
+    if re.search(rb"memory allocation|MemoryError|maximum|Cell limit", ended.stderr):
         raise limits.TooLargeError(
             "The workbook is damaged, or its cells span more than the limit of "
             f"{limits.MAX_CELLS:,} or far more than it holds.",

@@ -105,12 +105,6 @@ class Program:
         """Replace the bounds of some rows."""
         self._highs.changeRowsBounds(*_bounds(rows, lower, upper))
 
-    def set_columns(
-        self, columns: ArrayLike, lower: ArrayLike = 0.0, upper: ArrayLike = INFINITY
-    ) -> None:
-        """Replace the bounds of some columns."""
-        self._highs.changeColsBounds(*_bounds(columns, lower, upper))
-
     def suggest(self, x: ArrayLike) -> None:
         """Offer a feasible point from which to start a mixed-integer search."""
         count = self.shape[1]

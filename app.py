@@ -1,5 +1,5 @@
 """The explorer's entry point. Start it with ``plainpolicy``."""
 
-from pages.parts.navigation import route
+from pages.shell.navigation import route
 
 route().run()

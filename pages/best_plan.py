@@ -4,23 +4,26 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import grid, navigation, plan, solving, text
-from pages.parts.beliefs import show_vectors
-from pages.parts.cache import cached
-from pages.parts.frame import begin, single_model
-from pages.parts.jobs import compute
-from pages.parts.pictures import chart
-from pages.parts.plan_files import offer_plan_downloads, open_plan
-from pages.parts.session import remember_plan
-from pages.parts.widgets import tabs
+from pages.controls import solving
+from pages.controls.plan_files import offer_plan_downloads, open_plan
+from pages.controls.widgets import tabs
+from pages.shell import navigation
+from pages.shell.cache import cached
+from pages.shell.frame import begin, single_model
+from pages.shell.jobs import compute
+from pages.shell.session import remember_plan
+from pages.views import grid, plan, text
+from pages.views.beliefs import show_vectors
+from pages.views.pictures import chart
 from plainpolicy.api.solve import METHODS, solve
 from plainpolicy.model import Model
 from plainpolicy.plots.values import bounds_closing
-from plainpolicy.policy import words
-from plainpolicy.policy.evaluate import evaluate_plan
-from plainpolicy.policy.graphs import graph_from_vectors
-from plainpolicy.policy.plans import Graph, Vectors
+from plainpolicy.policy.forms.plans import Graph, Vectors
+from plainpolicy.policy.value.evaluate import evaluate_plan
+from plainpolicy.policy.value.graphs import graph_from_vectors
 from plainpolicy.result import Result
+from plainpolicy.telling import rounding
+from plainpolicy.telling.results import bounds_so_far, more_time, proof, terms
 from plainpolicy.watch import Progress
 
 NAME = "best plan"
@@ -28,8 +31,7 @@ VECTORS, BOUNDS, GRAPH, GRID = "Alpha vectors", "Bounds closing", "As a graph", 
 
 
 def show_so_far(progress: Progress) -> None:
-    bounds = {"Reached so far": progress.lower_bound, "No plan can beat": progress.upper_bound}
-    text.figures(*(plan.value_fact(model, k, v) for k, v in bounds.items() if v is not None))
+    text.show(bounds_so_far(model, progress))
 
 
 def show_bounds(model: Model, result: Result) -> None:
@@ -48,7 +50,7 @@ def show_as_graph(model: Model, vectors: Vectors) -> None:
         graph, value = made
         text.say(
             "A graph forgets the exact belief, so it is another plan. "
-            f"This one comes to {words.amount(model, value)}."
+            f"This one comes to {rounding.amount(model, value)}."
         )
         plan.show_graph(model, graph, "graph of the vectors")
 
@@ -78,9 +80,8 @@ if own:
     text.note("This is the plan that you opened. Remove it in the sidebar to see the best plan.")
 picture = plan.show_answer(model, result, NAME)
 if not own:
-    more = " More time may close that gap." if result.status == "stopped" else ""
-    text.say(solving.distance_from_best(model, result) + more)
-text.note(plan.totals_explained(model))
+    text.say(f"{proof(model, result)} {more_time(result)}".strip())
+text.note(terms(model))
 navigation.link("simplify")
 
 policy = result.policy

@@ -2,21 +2,23 @@
 
 import streamlit as st
 
-from pages.parts import money, navigation, plan, solving, text
-from pages.parts.cache import cached
-from pages.parts.costs import pick_costs
-from pages.parts.frame import begin, single_model
-from pages.parts.grid import show_budget_solvers, show_grid_budget
-from pages.parts.jobs import compute
-from pages.parts.session import remember_plan
-from pages.parts.widgets import remembered, tabs
+from pages.controls import solving
+from pages.controls.costs import pick_costs
+from pages.controls.widgets import remembered, tabs
+from pages.shell import navigation
+from pages.shell.cache import cached
+from pages.shell.frame import begin, single_model
+from pages.shell.jobs import compute
+from pages.shell.session import remember_plan
+from pages.views import money, plan, text
+from pages.views.grid import show_budget_solvers, show_grid_budget
 from plainpolicy.api.budget import METHODS, ON_A_GRID, hard_curve
-from plainpolicy.model import Model
+from plainpolicy.model import Model, words
 from plainpolicy.plots.budget import Points
-from plainpolicy.policy import words
-from plainpolicy.policy.budget_words import budget_terms
-from plainpolicy.policy.plans import Graph
+from plainpolicy.policy.forms.plans import Graph
 from plainpolicy.result import Result
+from plainpolicy.telling.budgets import if_hard
+from plainpolicy.telling.results import budget_terms, terms
 
 NAME = "budget plan"
 GRAPH, SOLVERS = "The plan as a graph", "Solvers side by side"
@@ -27,12 +29,7 @@ def pick_hard_curve(amount: float) -> Points:
     if not remembered(st.toggle, "Compare with a budget that no run may exceed", "hard", False):
         return ()
     points = compute("Tracing the hard budget", hard_curve, model, seconds=seconds) or ()
-    if within := [value for most, value in points if most <= amount + 1e-9 * abs(amount)]:
-        outcome = "leaves" if model.is_cost else "earns"
-        best = words.amount(model, within[-1])
-        text.say(f"If no run may exceed this budget, the best plan found {outcome} {best}.")
-    elif points:
-        text.say(f"To keep every run within it takes {money.money(model, points[0][0])} or more.")
+    text.say(if_hard(model, points, amount))
     return points
 
 
@@ -89,7 +86,7 @@ with answer:
     with st.container():
         result = money.plan_at(curve, amount, limits, method, seconds)
         if result is not None:
-            money.show_headline(curve, amount, result)
+            money.show_headline(curve, result)
     left, right = st.columns([3, 2], gap="large")
     with left:
         show_curve(result)
@@ -101,6 +98,5 @@ with answer:
         money.show_words(benefit, result.policy)
         money.show_single(benefit, result)
         money.show_proof(model, result)
-    gross = " Value is the benefit alone: the spend is not taken off it." * bool(model.charged)
-    text.note(budget_terms(model) + gross)
+    text.note(terms(model, result))
 show_detail(result, result.policy)

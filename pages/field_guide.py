@@ -4,19 +4,22 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import guidance, navigation, solving, text
-from pages.parts.cache import cached
-from pages.parts.frame import begin
-from pages.parts.jobs import compute
-from pages.parts.own_rules import LABEL as OWN_RULES
-from pages.parts.record import Record, show_entering, show_keeping
-from pages.parts.scenarios import SCENARIO_PLAN
-from pages.parts.widgets import attachment, remembered, tabs
-from pages.parts.workspace import Workspace
+from pages.controls import solving
+from pages.controls.own_rules import LABEL as OWN_RULES
+from pages.controls.record import Record, show_entering, show_keeping
+from pages.controls.scenarios import SCENARIO_PLAN
+from pages.controls.widgets import attachment, remembered, tabs
+from pages.shell import navigation
+from pages.shell.cache import cached
+from pages.shell.frame import begin
+from pages.shell.jobs import compute
+from pages.shell.workspace import Workspace
+from pages.views import guidance, text
 from plainpolicy.api import field_guide as api
-from plainpolicy.api.models import loads_plan
+from plainpolicy.api.plan_files import loads_plan
 from plainpolicy.model import Model
-from plainpolicy.policy.plans import Graph, Plan
+from plainpolicy.model.subject import first_model
+from plainpolicy.policy.forms.plans import Graph, Plan
 
 SMALL, UPLOADED = "A plan of three rules", "Uploaded plan"
 TRIALS = (SCENARIO_PLAN, OWN_RULES)  # Followed only when asked for.
@@ -29,8 +32,8 @@ REJOIN_EXPLAINED = (
 
 def pick_plan(space: Workspace) -> tuple[Any, Plan, bool] | None:
     """A model, a plan for it, and whether that plan keeps to a limit."""
-    title = api.first_model(space.loaded).labels.title
-    alike = [n for n, (m, _) in space.plans.items() if api.first_model(m).labels.title == title]
+    title = first_model(space.loaded).labels.title
+    alike = [n for n, (m, _) in space.plans.items() if first_model(m).labels.title == title]
     labels = [*reversed(space.plans), *[SMALL] * (space.kind == "model"), UPLOADED]
     default = next((n for n in labels if n in (*alike, SMALL) and n not in TRIALS), UPLOADED)
     with choosing:
@@ -50,7 +53,7 @@ def pick_plan(space: Workspace) -> tuple[Any, Plan, bool] | None:
         text.say("Upload a plan in the sidebar, or make one on another page.")
         navigation.link({"model": "simplify", "sites": "sites", "team": "teams"}[space.kind])
         return None
-    plan = cached(loads_plan, upload.data, upload.name, api.first_model(space.loaded))
+    plan = cached(loads_plan, upload.data, upload.name, first_model(space.loaded))
     return space.loaded, plan, api.file_keeps_limits(upload.data)
 
 

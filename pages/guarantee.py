@@ -4,19 +4,31 @@ import math
 
 import streamlit as st
 
-from pages.parts import navigation, plan, solving, text
-from pages.parts.frame import begin, single_model
-from pages.parts.jobs import compute
-from pages.parts.pictures import chart
-from pages.parts.promise_runs import show_own_run, show_worst_run
-from pages.parts.session import remember_plan
-from pages.parts.widgets import remembered, tabs
-from plainpolicy.api.guarantee import FloorCurve, floor_in_words, guarantee_curve, promise
-from plainpolicy.api.promises import payoffs
+from pages.controls import solving
+from pages.controls.widgets import remembered, tabs
+from pages.shell import navigation
+from pages.shell.frame import begin, single_model
+from pages.shell.jobs import compute
+from pages.shell.session import remember_plan
+from pages.views import plan, text
+from pages.views.pictures import chart
+from pages.views.promise_runs import show_own_run, show_worst_run
+from plainpolicy.api.guarantee import guarantee_curve
 from plainpolicy.plots.guarantee import outcomes_compared, value_against_floor
-from plainpolicy.policy import words
-from plainpolicy.policy.plans import Graph
+from plainpolicy.policy.forms.plans import Graph
 from plainpolicy.result import Result
+from plainpolicy.result.floors import FloorCurve
+from plainpolicy.solvers.guarantee.runs import payoffs
+from plainpolicy.telling import blocks, instructions, rounding
+from plainpolicy.telling.floors import promise_facts
+from plainpolicy.telling.results import (
+    earnings_fact,
+    floor_fact,
+    outcome,
+    own_notices,
+    proof,
+    terms,
+)
 
 NAME = "promised plan"
 PRICE, PLAN, WORST, OWN = "What it costs", "The plan", "The worst run", "Step through a run"
@@ -32,9 +44,9 @@ def pick_floor(curve: FloorCurve) -> float:
     step = 10 ** math.floor(math.log10((high - low) / 10))
     step *= next(times for times in (1, 2, 5) if (high - low) / step / times <= 40)
     rounds = [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    stops: dict[str, float] = {floor_in_words(model, floor): floor for floor in (*rounds, *worsts)}
+    stops: dict[str, float] = {rounding.floor(model, floor): floor for floor in (*rounds, *worsts)}
     names = sorted(stops, key=stops.__getitem__)
-    first = floor_in_words(model, min(worsts[1:], key=lambda w: abs(w - (low + high) / 2)))
+    first = rounding.floor(model, min(worsts[1:], key=lambda w: abs(w - (low + high) / 2)))
     label = (
         "Limit: the most that any run may cost"
         if model.is_cost
@@ -51,7 +63,7 @@ def show_price(curve: FloorCurve, result: Result, floor: float) -> None:
             st.subheader("What each promise leaves on average", anchor=False)
             figure = value_against_floor(model, curve.points, (floor, result.value))
             chart(figure, "Expected value against the floor")
-            text.note(solving.distance_from_best(model, result).replace(":", " at this floor:", 1))
+            text.note(proof(model, result))
     with right:
         st.subheader("How single runs turn out", anchor=False)
         free = compute("Simulating runs with no promise", payoffs, model, curve.results[0].policy)
@@ -62,7 +74,7 @@ def show_price(curve: FloorCurve, result: Result, floor: float) -> None:
             )
             if share := float((free < floor - curve.rounding).mean()):
                 text.say(
-                    f"With no promise, {words.percent(share)} of runs do worse than this floor."
+                    f"With no promise, {rounding.percent(share)} of runs do worse than this floor."
                 )
 
 
@@ -83,15 +95,15 @@ assert isinstance(graph, Graph)
 remember_plan("Promised plan", model, result)
 
 with st.container():
-    text.answer(promise(model, result))
-    unit, highest = model.labels.unit, floor_in_words(model, curve.points[-1][0])
-    text.figures(
-        ("At worst", floor_in_words(model, result.worst_case or 0.0), unit),
-        plan.value_fact(model, "On average", result.value),
-        ("Worst with no promise", floor_in_words(model, curve.points[0][0]), unit),
-        ("Best promise", highest, unit),
+    text.show(
+        blocks.headline(outcome(model, result)),
+        blocks.figures(
+            floor_fact(model, "At worst", result.worst_case or 0.0),
+            earnings_fact(model, result)._replace(label="On average"),
+            *promise_facts(model, result),
+        ),
+        *own_notices(model, result),
     )
-    text.notices(notice for notice in result.notices if notice not in model.notices)
     if any("risk limit" in notice for notice in result.notices):
         navigation.link("budget", "Set a risk limit on the Budget page")
 
@@ -99,9 +111,9 @@ picture = None
 tab = tabs("tab", [PRICE, PLAN, WORST, OWN, plan.OUTCOMES])
 if tab == PRICE:
     show_price(curve, result, floor)
-    text.note(plan.totals_explained(model).replace("expected totals", "totals"))
+    text.note(terms(model, result))
 elif tab == PLAN:
-    text.say(words.summary(model, graph))
+    text.say(instructions.summary(model, graph))
     picture = plan.show_graph(model, graph, NAME)
     plan.show_rules(model, graph, NAME)
 elif tab == WORST:

@@ -4,21 +4,24 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import text
-from pages.parts.cache import cached
-from pages.parts.frame import begin, single_model
-from pages.parts.jobs import compute
-from pages.parts.model_editor import show_editor
-from pages.parts.opening import offer_horizon, scroll_to_answer, show_story, show_upload
-from pages.parts.pictures import chart, drawing
-from pages.parts.plan import download, pick_step
-from pages.parts.short_form import show_form
-from pages.parts.widgets import remembered, tabs
-from pages.parts.workspace import Workspace
+from pages.controls.model_editor import show_editor
+from pages.controls.opening import offer_horizon, scroll_to_answer, show_story, show_upload
+from pages.controls.short_form import show_form
+from pages.controls.widgets import remembered, tabs
+from pages.shell.cache import cached
+from pages.shell.frame import begin, single_model
+from pages.shell.jobs import compute
+from pages.shell.workspace import Workspace
+from pages.views import text
+from pages.views.pictures import chart, drawing
+from pages.views.plan import download, pick_step
 from plainpolicy.api.models import dumps
 from plainpolicy.model import Model
+from plainpolicy.model.words import capital, counted, listed
 from plainpolicy.plots import tables
-from plainpolicy.policy.words import capital, counted, listed, number, percent
+from plainpolicy.telling import blocks, rounding
+from plainpolicy.telling.blocks import Fact
+from plainpolicy.telling.rounding import percent
 
 WORDS, MOVES, SIGHTS, REWARDS = "In words", "What changes", "What is seen", "Rewards and costs"
 EDIT, FORM, STORY, SAVE = "Edit", "Short form", "Story and source", "Files"
@@ -51,7 +54,7 @@ def show_words(model: Model) -> None:
     def meanings(title: str, names: tuple[str, ...], phrases: dict[str, str]) -> None:
         st.subheader(title, anchor=False)
         rows = [(name, capital(phrases.get(name, "")))[: 1 + bool(phrases)] for name in names]
-        text.table(title, ["Name", "Meaning"][: 1 + bool(phrases)], rows)
+        text.show(blocks.table(title, ["Name", "Meaning"][: 1 + bool(phrases)], rows))
 
     st.subheader("What may be true", anchor=False)
     columns = ["State", "Chance at the start", "Meaning"][: 2 + bool(labels.states)]
@@ -59,7 +62,7 @@ def show_words(model: Model) -> None:
         (name, percent(chance), capital(labels.states.get(name, "")))[: len(columns)]
         for name, chance in zip(model.states, model.start.tolist(), strict=True)
     ]
-    text.table("What may be true", columns, rows)
+    text.show(blocks.table("What may be true", columns, rows))
     left, right = st.columns(2)
     with left:
         meanings("What we can do", model.actions, dict(labels.actions))
@@ -106,10 +109,12 @@ def show_rewards(model: Model, step: int) -> None:
         chart(cached(tables.reward_map, model, step, row, cost), "Cost of each action", str(index))
     if model.terminal.any():
         st.subheader("After the last decision", anchor=False)
-        ends = (-model.terminal if model.is_cost else model.terminal).tolist()
-        rows = list(zip(model.states, map(number, ends), strict=True))
-        text.table(
-            "After the last decision", ["State", "Cost" if model.is_cost else "Reward"], rows
+        ends = (rounding.shown(model, value) for value in model.terminal.tolist())
+        rows = list(zip(model.states, ends, strict=True))
+        text.show(
+            blocks.table(
+                "After the last decision", ["State", "Cost" if model.is_cost else "Reward"], rows
+            )
         )
 
 
@@ -121,7 +126,7 @@ def show_files(space: Workspace, model: Model) -> None:
     choices = {"options": list(FILES), "format_func": FILES.get, "width": 420}
     extension = remembered(st.selectbox, "Format", "format", ".xlsx", **choices)
     if written := compute("Writing the model", dumps, model, extension):
-        text.notices(written[1])
+        text.show(*blocks.notices(written[1]))
         download("Download the model", partial(bytes, written[0]), f"model{extension}")
     show_upload(space, "Upload a model: .xlsx, .xls, .ods, .csv, .pomdpx, .pomdp or .json")
 
@@ -130,13 +135,15 @@ space = begin("model")
 offer_horizon(space)
 model = single_model()
 text.answer(in_a_sentence(model))
-text.figures(
-    ("States", f"{len(model.states):,}"),
-    ("Actions", f"{len(model.actions):,}"),
-    ("Observations", f"{len(model.observations):,}"),
-    (f"A reward one {model.labels.step} later counts for", f"{100 * model.discount:g}%"),
+text.show(
+    blocks.figures(
+        Fact("States", f"{len(model.states):,}"),
+        Fact("Actions", f"{len(model.actions):,}"),
+        Fact("Observations", f"{len(model.observations):,}"),
+        Fact(f"A reward one {model.labels.step} later counts for", f"{100 * model.discount:g}%"),
+    )
 )
-text.notices(model.notices)
+text.show(*blocks.notices(model.notices))
 
 BY_STEP = {MOVES: show_moves, SIGHTS: show_sights, REWARDS: show_rewards}
 tab = tabs("tab", [WORDS, *BY_STEP, EDIT, FORM, *([STORY] if space.case else []), SAVE])

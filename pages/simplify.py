@@ -4,32 +4,32 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import plan, solving, text
-from pages.parts.beliefs import show_vectors
-from pages.parts.cache import cached
-from pages.parts.frame import begin, single_model
-from pages.parts.jobs import compute, is_working
-from pages.parts.pictures import chart
-from pages.parts.plan_files import offer_plan_downloads, open_plan
-from pages.parts.session import remember_plan
-from pages.parts.widgets import remembered, tabs
-from pages.parts.workspace import Workspace
-from plainpolicy.api.simplify import METHODS, MILESTONES, SHARE_EXPLAINED, SizeCurve, simplify_curve
-from plainpolicy.model import Model
+from pages.controls import solving
+from pages.controls.plan_files import offer_plan_downloads, open_plan
+from pages.controls.widgets import remembered, tabs
+from pages.shell.cache import cached
+from pages.shell.frame import begin, single_model
+from pages.shell.jobs import compute, is_working
+from pages.shell.session import remember_plan
+from pages.shell.workspace import Workspace
+from pages.views import plan, text
+from pages.views.beliefs import show_vectors
+from pages.views.pictures import chart
+from plainpolicy.api.simplify import METHODS, simplify_curve
+from plainpolicy.model import Model, words
+from plainpolicy.model.subject import is_model
 from plainpolicy.plots import values
-from plainpolicy.plots.style import sign
-from plainpolicy.policy import words
-from plainpolicy.policy.plans import Vectors
+from plainpolicy.policy.forms.plans import Vectors
 from plainpolicy.result import Result
+from plainpolicy.result.sizes import SizeCurve
+from plainpolicy.result.study import SMALL_PLAN
+from plainpolicy.telling.results import proof, terms
+from plainpolicy.telling.sizes import GAP_EXPLAINED, kept_vectors, methods_table, milestones
 
 NAME = "small plan"
 CURVE, KEPT, COMPARED = "Value against N", "Kept vectors", "Methods side by side"
 NEED_HORIZON = ("solve", "greedy")
 LARGEST = 50
-GAP_EXPLAINED = (
-    "The gap is the most that the kept vectors fall short of the full set at any belief. What they "
-    "promise assumes that the dropped vectors take over later, so alone they can earn less."
-)
 
 
 def pick_full_plan(space: Workspace, model: Model) -> Any:
@@ -37,7 +37,7 @@ def pick_full_plan(space: Workspace, model: Model) -> Any:
     if own := open_plan(model):
         return own.policy
     best = space.plans.get("Best plan")
-    usable = best is not None and best.model.fingerprint == model.fingerprint
+    usable = best is not None and is_model(best.model, model)
     wanted = remembered(st.toggle, "Start from Best plan", "from-best", False, disabled=not usable)
     return best.result if best and usable and wanted else None
 
@@ -47,12 +47,10 @@ def trace(method: str, label: str) -> SizeCurve | None:
 
 
 def show_curve(curve: SizeCurve, size: int) -> None:
-    reached = [(words.percent(share), curve.smallest(share)) for share in MILESTONES]
-    beyond = f"not by {len(curve.results)}"
-    text.figures(*((f"Rules to keep {share}", str(rules or beyond)) for share, rules in reached))
+    text.show(milestones(curve))
     figure = values.value_against_size(model, curve.results, curve.full.upper_bound, size)
     chart(figure, "Value against the number of rules")
-    text.note(solving.distance_from_best(model, curve.at(size)))
+    text.note(proof(model, curve.at(size)))
     if any(result.promised is not None for result in curve.results):
         text.note("Earned is what a plan gets when followed. Promised is what its method expects.")
 
@@ -67,15 +65,7 @@ def show_kept(curve: SizeCurve, result: Result) -> None:
         if (other := trace("fast", "Choosing vectors")) is None:
             return
         curve, result = other, other.at(size)
-    facts = [plan.value_fact(model, "These vectors earn", result.value, result.value_error)]
-    if result.promised is not None:
-        facts.append(plan.value_fact(model, "They promise", result.promised))
-    if result.gap is not None:
-        facts.append(("Gap", words.number(result.gap), model.labels.unit))
-    if bounds := result.details.get("gap_bounds"):
-        facts.append(("Least possible gap", " to ".join(dict.fromkeys(map(words.number, bounds)))))
-    text.figures(*facts)
-    text.note(GAP_EXPLAINED)
+    text.show(*kept_vectors(model, result))
     if isinstance(result.policy, Vectors):
         show_vectors(model, result.policy, result.vectors)
     if any(each.gap is not None for each in curve.results):
@@ -95,21 +85,8 @@ def show_compared(curve: SizeCurve) -> None:
                 break
     curves = {name: curves[name] for name in METHODS if name in curves}
 
-    def row(name: str, result: Result) -> list[str]:
-        return [
-            name,
-            words.counted(
-                result.policy.size, "vector" if isinstance(result.policy, Vectors) else "rule"
-            ),
-            words.number(sign(model) * result.value) + plan.plus_or_minus(result.value_error),
-            solving.share_fact(curve, result)[1],
-            "–" if result.promised is None else words.number(sign(model) * result.promised),
-            "–" if result.gap is None else words.number(result.gap),
-        ]
-
-    columns = ["Method", "Plan", "Costs" if model.is_cost else "Earns", "Value kept"]
-    rows = [row(name, each.at(size)) for name, each in curves.items()]
-    text.table(f"The methods at N = {size}", [*columns, "Promises", "Gap"], rows)
+    at_size = {name: each.at(size) for name, each in curves.items()}
+    text.show(methods_table(model, curve, size, at_size))
     results = {name: each.results for name, each in curves.items()}
     chart(values.methods_against_size(model, results, curve.full.upper_bound), "Value by method")
     text.note(GAP_EXPLAINED)
@@ -138,11 +115,11 @@ if curve is None:
 if size > len(curve.results):
     text.note(f"N = {size} has not been worked out. This is the plan for N = {len(curve.results)}.")
 result = curve.at(size)
-remember_plan("Small plan", model, result)
+remember_plan(SMALL_PLAN, model, result)
 
 with st.container():
-    picture = plan.show_answer(model, result, NAME, solving.share_fact(curve, result))
-    text.note(f"Value kept: {SHARE_EXPLAINED} {plan.totals_explained(model)}")
+    picture = plan.show_answer(model, result, NAME)
+    text.note(terms(model, result))
 
 tab = tabs("tab", [CURVE, plan.RULES, plan.OUTCOMES, KEPT, COMPARED])
 if tab == CURVE:

@@ -1,34 +1,31 @@
 """Sites: one budget over several sites, and each site's share, plan and outcome."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
-from pages.parts import money, plan, solving, text
-from pages.parts.cache import cached
-from pages.parts.costs import pick_costs
-from pages.parts.frame import begin
-from pages.parts.pictures import chart
-from pages.parts.roster import pick_sites
-from pages.parts.session import attempt, remember_plan
-from pages.parts.widgets import remembered, tabs
-from pages.parts.workspace import Source
-from plainpolicy.api.budget import METHODS, ON_A_GRID, BudgetCurve
+from pages.controls import solving
+from pages.controls.costs import pick_costs
+from pages.controls.sites import pick_sites
+from pages.controls.widgets import remembered, tabs
+from pages.shell.cache import cached
+from pages.shell.frame import begin
+from pages.shell.session import attempt, remember_plan
+from pages.views import money, plan, text
+from pages.views.pictures import chart
+from plainpolicy.api.budget import METHODS, ON_A_GRID
 from plainpolicy.api.models import cases
 from plainpolicy.api.sites import load_sites
+from plainpolicy.domains import case_problem
 from plainpolicy.model import Model
+from plainpolicy.model.subject import SiteModels
 from plainpolicy.plots.budget import split_against_budget
-from plainpolicy.policy import words
-from plainpolicy.policy.budget_words import budget_terms
-from plainpolicy.policy.evaluate import outlook
-from plainpolicy.policy.lotteries import branches_of
-from plainpolicy.policy.plans import Graph, Sites
+from plainpolicy.policy.forms.plans import Sites
 from plainpolicy.result import Result
+from plainpolicy.solvers.budget.tradeoff import BudgetCurve
+from plainpolicy.telling.budgets import site_row, site_table
+from plainpolicy.telling.results import terms
 
 NAME = "site plan"
 SPLIT, ONE, CURVE = "The split as the total changes", "One site in detail", "What money buys"
-MOST_TOLD = 30
-OUTCOME_STEPS = 10
 
 
 def offer_cases() -> None:
@@ -38,37 +35,11 @@ def offer_cases() -> None:
             if case.kind == "sites":
                 label = f"Open “{text.escape(case.title)}”"
                 st.button(
-                    label, type="primary", on_click=attempt, args=(space.open, Source(case.name))
+                    label,
+                    type="primary",
+                    on_click=attempt,
+                    args=(space.open, case_problem(case.name)),
                 )
-
-
-def told(model: Model, graph: Graph) -> tuple[str, str]:
-    """A site's plan in brief, and the chance of its goal at the end of the outlook."""
-    branches = branches_of(model, graph)
-    sentences = [words.summary(model, branch) for _, branch in branches]
-    if len(branches) > 1:
-        chances = (words.percent(chance) for chance, _ in branches)
-        drawn = (f"With chance {c}: {s}" for c, s in zip(chances, sentences, strict=True))
-        sentences = ["Draw lots.", *drawn]
-    goal = outlook(model, graph, model.horizon or OUTCOME_STEPS).goal if model.labels.goal else None
-    return " ".join(sentences), "–" if goal is None else words.percent(goal[-1])
-
-
-def show_table(sites: Sequence[Model], policy: Sites, result: Result) -> None:
-    rows, whole, first = [], result.spend or 0.0, sites[0]
-    goals = list(dict.fromkeys(site.labels.goal for site in sites if site.labels.goal))
-    for index, (model, row) in enumerate(zip(sites, result.details["sites"], strict=True)):
-        graph, spend = policy.sites[index], row["spend"]
-        sentence, outcome = cached(told, model, graph) if index < MOST_TOLD else ("–", "–")
-        share = f"\u00a0({words.percent(spend / whole)})" if 0 <= spend <= whole > 0 else ""
-        figures = words.number(spend) + share, plan.value_fact(model, "", row["value"])[1]
-        name = names[index].replace(" ", "\u00a0", 2)
-        rows.append([name, *figures, *[outcome] * bool(goals), sentence])
-    columns = ["Site", "Spends", "Costs" if first.is_cost else "Earns", *["Outcome"] * bool(goals)]
-    text.table("Each site’s share, outcome and plan", [*columns, "Plan"], rows)
-    if goals:
-        when = words.counted(first.horizon or OUTCOME_STEPS, first.labels.step)
-        text.note(f"Outcome: the chance that {words.listed(goals)} after {when}.")
 
 
 def show_detail(curve: BudgetCurve, policy: Sites, result: Result) -> None:
@@ -107,7 +78,7 @@ with options:
             offer_cases()
         st.stop()
     limits, costed = money.pick_limits(sites), pick_costs(sites)
-names = [f"{number}. {site.labels.title or 'Site'}" for number, site in enumerate(sites, 1)]
+names = sites.names()
 
 with answer:
     curve = None
@@ -125,11 +96,14 @@ with answer:
         result = money.plan_at(curve, amount, limits, method, seconds)
     if result is None or not isinstance(result.policy, Sites):
         st.stop()
-    remember_plan("Sites", tuple(cached(Model.before_costs, m) for m in curve.models), result)
+    benefits = SiteModels(cached(Model.before_costs, site) for site in curve.models)
+    remember_plan("Sites", benefits, result)
     with st.container():
-        money.show_headline(curve, amount, result)
-        show_table(curve.models, result.policy, result)
+        money.show_headline(curve, result)
+        text.show(
+            *site_table(benefits, result.policy, row_of=lambda *site: cached(site_row, *site))
+        )
         money.show_single(sites[0], result)
         money.show_proof(sites[0], result)
-        text.note(budget_terms(sites[0]))
+        text.note(terms(sites, result))
 show_detail(curve, result.policy, result)

@@ -2,23 +2,27 @@
 
 import streamlit as st
 
-from pages.parts import navigation, opening, text
-from pages.parts.frame import begin
-from pages.parts.jobs import compute
-from pages.parts.plan import show_answer, totals_explained
-from pages.parts.session import remember_plan, workspace
-from pages.parts.solving import FIRST_SIZE, first_plan, share_fact
-from plainpolicy.api.simplify import SHARE_EXPLAINED
+from pages.controls import opening
+from pages.controls.solving import FIRST_SIZE, first_plan
+from pages.shell import navigation
+from pages.shell.frame import begin
+from pages.shell.jobs import compute
+from pages.shell.session import remember_plan, workspace
+from pages.views import text
+from pages.views.plan import show_answer
 from plainpolicy.model import Model
+from plainpolicy.result.study import FIRST_PLAN
+from plainpolicy.telling import blocks
+from plainpolicy.telling.results import terms
 
 
 def show_first_plan(model: Model) -> None:
-    text.notices(model.notices)
+    text.show(*blocks.notices(model.notices))
     if curve := compute("Finding a first plan", first_plan, model, partial=True):
         result = curve.at(FIRST_SIZE)
-        remember_plan("First plan", model, result)
-        show_answer(model, result, "first plan", share_fact(curve, result))
-        text.note(f"Value kept: {SHARE_EXPLAINED} {totals_explained(model)}")
+        remember_plan(FIRST_PLAN, model, result)
+        show_answer(model, result, "first plan")
+        text.note(terms(model, result))
     with st.container(horizontal=True):
         for address in ("simplify", "model", "budget", "what-if"):
             navigation.link(address)

@@ -5,23 +5,37 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import plan, solving, team_views, text
-from pages.parts.cache import cached
-from pages.parts.frame import begin, require
-from pages.parts.jobs import compute
-from pages.parts.pictures import chart
-from pages.parts.plan_files import offer_plan_downloads
-from pages.parts.session import attempt, remember_plan
-from pages.parts.team_shared import FIRST_HORIZON, shared_button
-from pages.parts.widgets import mirror, tabs
-from pages.parts.workspace import MOST_STEPS
+from pages.controls import solving
+from pages.controls.plan_files import offer_plan_downloads
+from pages.controls.shared_team import FIRST_HORIZON, shared_button
+from pages.controls.widgets import mirror, tabs
+from pages.shell.cache import cached
+from pages.shell.frame import begin, require
+from pages.shell.jobs import compute
+from pages.shell.session import attempt, remember_plan
+from pages.shell.workspace import MOST_STEPS
+from pages.views import plan, text
+from pages.views import teams as team_views
+from pages.views.pictures import chart
 from plainpolicy.api.team import METHODS, team
+from plainpolicy.model import words
 from plainpolicy.model.team import TeamModel
 from plainpolicy.plots import teams
 from plainpolicy.plots.values import bounds_closing
-from plainpolicy.policy import team_words, words
-from plainpolicy.policy.plans import Team
+from plainpolicy.policy.forms.plans import Team
 from plainpolicy.result import Result
+from plainpolicy.result.details import TeamDetails
+from plainpolicy.telling import blocks
+from plainpolicy.telling.results import (
+    bounds_so_far,
+    facts,
+    headline,
+    more_time,
+    proof,
+    sharing_fact,
+    terms,
+)
+from plainpolicy.telling.teams import silence_words
 from plainpolicy.watch import Progress
 
 NAME = "team plan"
@@ -30,27 +44,21 @@ WORTH, BOUNDS, HISTORIES = "Worth of conferring", "Bounds closing", "Histories k
 
 
 def show_so_far(progress: Progress) -> None:
-    bounds = {"Reached so far": progress.lower_bound, "No plan can beat": progress.upper_bound}
-    text.figures(*(plan.value_fact(model.shared, k, v) for k, v in bounds.items() if v is not None))
+    text.show(bounds_so_far(model.shared, progress))
 
 
-def show_answer(model: TeamModel, policy: Team, result: Result) -> None:
-    shared, details = model.shared, result.details
-    silence = team_words.silence_words(model, details)
-    text.answer(f"{team_words.team_summary(model, policy)} {silence}")
-    sharing = "If they could confer" + ("" if details["silence_settled"] else " (best found)")
-    text.figures(
-        *plan.facts_of(shared, result), plan.value_fact(shared, sharing, details["shared_value"])
+def show_answer(model: TeamModel, result: Result) -> None:
+    text.show(
+        blocks.headline(*headline(model, result)),
+        blocks.figures(*facts(model, result), sharing_fact(model, result)),
+        blocks.note(proof(model, result), more_time(result), terms(model)),
+        *blocks.notices(result.notices),
     )
-    more = " More time or a shorter horizon may close that gap." * (result.status == "stopped")
-    proved = solving.distance_from_best(shared, result).replace("no plan", "no silent team")
-    text.note(f"{proved}{more} {plan.totals_explained(shared)}")
-    text.notices(result.notices)
 
 
 def show_worth(model: TeamModel, result: Result) -> None:
     text.say(
-        f"{team_words.silence_words(model, result.details)} That is the most that it is worth "
+        f"{silence_words(model, result)} That is the most that it is worth "
         "paying for a radio by which every member hears, at once, all that the others see."
     )
     chart(cached(teams.worth_of_conferring, model, result), "Value with and without conferring")
@@ -62,7 +70,7 @@ def show_histories(model: TeamModel, result: Result) -> None:
         "A history is all that one member has done and seen. The fewer that must be told apart, "
         "the quicker the search. These are the counts along this plan, over all the members."
     )
-    picture = cached(teams.histories_by_step, model, result.details["histories"])
+    picture = cached(teams.histories_by_step, model, TeamDetails.of(result).histories)
     chart(picture, "Histories kept by each method at each step")
 
 
@@ -101,7 +109,7 @@ remember_plan("Team plan", model, result)
 policy = result.policy
 assert isinstance(policy, Team)
 
-show_answer(model, policy, result)
+show_answer(model, result)
 tab = tabs("tab", [GRAPHS, CARDS, RUN, WORTH, BOUNDS, HISTORIES])
 if tab == GRAPHS:
     team_views.show_graphs(model, policy)

@@ -4,18 +4,20 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from pages.parts import plan, scenarios, solving, sweeps, text
-from pages.parts.frame import begin, single_model
-from pages.parts.jobs import compute
-from pages.parts.own_rules import MOST_RULES, show_own_rules
-from pages.parts.scenarios import SCENARIO_PLAN, TODAY, Today
-from pages.parts.session import remember_plan
-from pages.parts.widgets import remembered, tabs
-from plainpolicy.api.scenarios import SIZE, Scenario, Solving, solve_scenario, solve_today
-from plainpolicy.model import Model
-from plainpolicy.policy import words
-from plainpolicy.policy.differences import differences
-from plainpolicy.policy.plans import Graph
+from pages.controls import scenarios
+from pages.controls.own_rules import MOST_RULES, show_own_rules
+from pages.controls.scenarios import SCENARIO_PLAN, TODAY, Today
+from pages.controls.widgets import remembered, tabs
+from pages.shell.frame import begin, single_model
+from pages.shell.jobs import compute
+from pages.shell.session import remember_plan
+from pages.views import plan, sweeps, text
+from plainpolicy.model import Model, words
+from plainpolicy.result.scenarios import Scenario
+from plainpolicy.solvers.scenarios.solve import SIZE, Solving, solve_scenario, solve_today
+from plainpolicy.telling import blocks, instructions
+from plainpolicy.telling.results import facts, proof, terms
+from plainpolicy.telling.scenarios import advice_changes, changes_words, scenario_facts
 
 SLIDERS_PIXELS, SLIDERS_SEEN = 370, 3
 EFFORTS = {1: "Quick", 10: "Thorough", 100: "Very thorough"}
@@ -25,15 +27,9 @@ def solved(label: str, today: Today, changes: Mapping[str, float]) -> tuple[Mode
     """A scenario's model and answer, once that is ready."""
     if not changes:
         return today.model, today.scenario
-    basis = today.basis
-    found = compute(label, solve_scenario, basis, today.solving, today.scenario.graph, changes)
-    return None if found is None else (basis.changed(changes), found)
-
-
-def difference(old_model: Model, old: Graph, model: Model, new: Graph) -> list[str]:
-    if (old_model.actions, old_model.observations) != (model.actions, model.observations):
-        return ["There are other things to do or see, so the plans cannot be matched rule by rule."]
-    return differences(model, old, new)
+    problem = today.problem
+    found = compute(label, solve_scenario, problem, today.solving, today.scenario.graph, changes)
+    return None if found is None else (problem.changed(changes).model, found)
 
 
 def show_sliders(today: Today) -> None:
@@ -41,37 +37,32 @@ def show_sliders(today: Today) -> None:
     with left:
         with st.container(height=SLIDERS_PIXELS):
             scenarios.show_sliders(today)
-        text.note(f"Scroll for all {len(today.dials)} sliders." * (len(today.dials) > SLIDERS_SEEN))
+        text.note(
+            f"Scroll for all {len(today.figures)} sliders." * (len(today.figures) > SLIDERS_SEEN)
+        )
         scenarios.show_adding(today)
         scenarios.show_pinning(today)
-    changes = scenarios.changes_now(today.basis)
+    changes = scenarios.changes_now(today.problem)
     with right:
         if (answer := solved("Solving the scenario", today, changes)) is None:
             return
         model, found = answer
-        told = difference(today.model, today.scenario.graph, model, found.graph)
+        told = advice_changes(today.model, today.scenario.graph, model, found.graph)
         if not changes:
             text.answer("This is today’s plan. Move a slider to doubt a figure.")
         else:
             remember_plan(SCENARIO_PLAN, model, found.result)
             changed = f"The advice changes. {' '.join(told)}"
             text.answer(changed if told else "The advice stays the same.")
-        facts = plan.facts_of(model, found.result)[1:2]
-        if changes and found.loss is not None:
-            facts.append(
-                ("Lost by keeping today’s plan", words.number(found.loss), model.labels.unit)
-            )
-        text.figures(*facts)
-        text.say(words.summary(model, found.graph))
+        text.show(blocks.figures(*scenario_facts(model, found)))
+        text.say(instructions.summary(model, found.graph))
         plan.show_graph(model, found.graph, "scenario’s plan")
-        text.note(scenarios.in_words(today.basis, changes) if changes else "")
-        text.note(
-            f"{solving.distance_from_best(model, found.result)} {plan.totals_explained(model)}"
-        )
+        text.note(changes_words(today.problem, changes) if changes else "")
+        text.note(f"{proof(model, found.result)} {terms(model)}")
 
 
 def show_compared(today: Today) -> None:
-    named = {TODAY: dict[str, float](), **scenarios.scenarios_named(today.basis)}
+    named = {TODAY: dict[str, float](), **scenarios.scenarios_named(today.problem)}
     if len(named) == 1:
         text.say("There is nothing to compare yet. Move a slider, and pin the scenario by name.")
         return
@@ -84,14 +75,14 @@ def show_compared(today: Today) -> None:
             if answer := solved(f"Solving the {side} scenario", today, named[name]):
                 model, found = answer
                 sides.append((name, model, found.graph))
-                text.figures(*plan.facts_of(model, found.result)[1:])
-                text.say(words.summary(model, found.graph))
+                text.show(blocks.figures(*facts(model, found.result)[1:]))
+                text.say(instructions.summary(model, found.graph))
                 plan.show_graph(model, found.graph, f"{side} plan")
-            text.note(scenarios.in_words(today.basis, named[name]))
+            text.note(changes_words(today.problem, named[name]))
             scenarios.show_pinned_buttons(name, named[name], side)
     if len(sides) == 2:
         (first, old_model, old), (second, model, new) = sides
-        told = difference(old_model, old, model, new)
+        told = advice_changes(old_model, old, model, new)
         with verdict:
             if told:
                 text.answer(f"From “{first}” to “{second}” the advice changes. {' '.join(told)}")
@@ -109,7 +100,7 @@ TABS = {
 }
 
 begin("what-if")
-basis = scenarios.basis_for(single_model())
+problem = scenarios.problem_for(single_model())
 with st.sidebar.expander("Solver"):
     size = remembered(st.slider, "Rules allowed", "size", SIZE, min_value=1, max_value=MOST_RULES)
     efforts = {"options": list(EFFORTS), "format_func": EFFORTS.get}
@@ -117,7 +108,7 @@ with st.sidebar.expander("Solver"):
 how = Solving(size, effort=effort)
 tab = tabs("tab", list(TABS))
 with st.container():
-    found = compute("Finding today’s plan", solve_today, basis, how)
+    found = compute("Finding today’s plan", solve_today, problem, how)
 if found is not None:
     with text.problems_shown():
-        TABS[tab](Today(basis, how, found, scenarios.dials_for(basis)))
+        TABS[tab](Today(problem, how, found, scenarios.figures_for(problem)))

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from plainpolicy.model import Model, Stage
-from plainpolicy.policy.plans import chances
+from plainpolicy.policy.forms.plans import chances
 
 
 def random_chances(rng, shape, sparse):

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
-from plainpolicy.api.models import case, load
-from plainpolicy.api.study import Remembered, Source, Study, Upload
-from plainpolicy.api.team import evaluate_team, load_team
-from plainpolicy.policy.evaluate import evaluate_plan
-from plainpolicy.policy.plans import Graph, Node, Sites, Team, Vectors, VectorSet
-from plainpolicy.policy.sites import evaluate_sites
+from plainpolicy.api.evaluate import evaluate
+from plainpolicy.api.models import case, load, load_team
+from plainpolicy.domains import case_problem
+from plainpolicy.formats.models.subjects import files_problem
+from plainpolicy.model.problem import Upload
+from plainpolicy.policy.forms.plans import Graph, Node, Sites, Team, Vectors, VectorSet
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.result import Result
+from plainpolicy.result.study import Remembered, Study
 
 MARKUP = "<script>alert(1)</script> **b** {{7*7}} &amp;"
 COUNTDOWN = Graph(
@@ -22,7 +24,7 @@ STOP = Graph((Node("stop", {}, 0),))
 
 
 def remembered(model, plan, **fields):
-    earned = evaluate_sites(model, plan) if isinstance(plan, Sites) else evaluate_plan(model, plan)
+    earned = evaluate_plan(model, plan)
     figures = {"value": earned.value, "value_error": earned.value_error, "spend": earned.spend}
     return Remembered(model, Result(policy=plan, **figures, **fields))
 
@@ -34,7 +36,7 @@ def full_study():
     search = Graph((Node("search", {}, 0),))
     vectors = Vectors((VectorSet(("manage", "stop"), [[9, -1], [5, 0]]),))
     return Study(
-        Source("sumatran-tiger", {"survey_cost": 12}, discount=0.9),
+        case_problem("sumatran-tiger", parameters={"survey_cost": 12}, discount=0.9),
         settings={
             "simplify.size": 3,
             "what-if.pinned": {"Dear surveys": {"survey_cost": 60}},
@@ -46,7 +48,12 @@ def full_study():
             "Small plan": remembered(tiger, COUNTDOWN, vectors=vectors),
             "Best plan": remembered(tiger, vectors),
             "Sites": remembered((tiger, other), Sites((COUNTDOWN, STOP)), details={"budget": 300}),
-            "Team": Remembered(patrols, evaluate_team(patrols, Team((search, search)))),
+            "Team": Remembered(patrols, evaluate(patrols, Team((search, search)))),
         },
         current={"Small plan", "Best plan"},
     )
+
+
+def uploaded(files, **changes):
+    """The problem in some files, with other fields set."""
+    return replace(files_problem(*files), **changes)

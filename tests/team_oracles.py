@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from plainpolicy.model.team import Member, TeamModel
-from plainpolicy.policy.plans import chances
+from plainpolicy.policy.forms.plans import chances
 from tests.oracles import dense, random_chances
 
 

@@ -68,6 +68,19 @@ class InfeasibleError(PlainPolicyError):
         self.nearest = nearest
 
 
+class SolverError(PlainPolicyError):
+    """A solver's claim failed the evaluator's check, so there is no answer to give.
+
+    The fault is plainpolicy's own. The command line exits with 1.
+    """
+
+    def __str__(self) -> str:
+        return (
+            f"{self.args[0]} This is a fault in plainpolicy, so no answer is given. "
+            "Try another method, and please report the model and the options."
+        )
+
+
 def suggest(wrong: str, known: Iterable[str]) -> str:
     """The remedy for an unknown name.
 
@@ -78,3 +91,19 @@ def suggest(wrong: str, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(wrong[:100], names[:2000], n=1)
     listed = ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
     return (f"Did you mean '{close[0]}'? " if close else "") + f"Use one of: {listed}."
+
+
+def quoted(word: object) -> str:
+    """A piece of the user's input, fit to stand in a message.
+
+    >>> quoted("dig")
+    "'dig'"
+    """
+    text = str(word)
+    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:60])
+    return f"'{shown}{'...' if len(text) > 60 else ''}'"
+
+
+def printable(text: str) -> str:
+    """``text`` without the control characters by which a name could steer the terminal."""
+    return "".join(c if c in "\n\t" or c.isprintable() else " " for c in text)

@@ -1,15 +1,16 @@
 """The budget command: its answers, its refusals and its exit status."""
 
 import json
+import re
 
 import pytest
 
 from plainpolicy.api.budget import budget
-from plainpolicy.api.models import load_result
+from plainpolicy.api.plan_files import load_result
 from plainpolicy.api.sites import load_sites
 from plainpolicy.errors import InputError
 from plainpolicy.model import Model
-from plainpolicy.policy.sites import evaluate_sites
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from tests.commands import run
 
 TIGER = ("budget", "classic-tiger", "--discount", 0.9)
@@ -25,7 +26,12 @@ def answer(capsys, *arguments):
 def test_a_lottery_is_shown_beside_the_best_single_plan(capsys):
     status, printed, _ = run(capsys, *SHORT, "--budget", 40)
     assert status == 0
-    for words in ("Plan B:", "Best single plan", "binds on average", "are discounted"):
+    for words in (
+        "Plan B:",
+        "best single plan",
+        "binds on average",
+        "counts 95% of the one before",
+    ):
         assert words in printed
     both, single = (
         answer(capsys, *SHORT, "--budget", 40, *more) for more in ((), ["--deterministic"])
@@ -50,12 +56,12 @@ def test_sites_are_saved_and_evaluated_together(capsys, tmp_path):
     status, printed, _ = run(
         capsys, "budget", "reserves", "--horizon", 5, "--budget", 90, "--out", saved
     )
-    assert status == 0 and "Site 2, Peat swamp: spends" in printed
+    assert status == 0 and re.search(r"\n2\. Peat swamp +[\d.]+ \(\d+%\)", printed)
     result, sites = load_result(saved), load_sites("reserves", horizon=5)
-    earned = evaluate_sites(sites, result.policy)
+    earned = evaluate_plan(sites, result.policy)
     assert (earned.value, earned.spend) == pytest.approx((result.details["net_value"], 90))
     with pytest.raises(InputError, match="for 4 sites, not 3"):
-        evaluate_sites(sites[:3], result.policy)
+        evaluate_plan(sites[:3], result.policy)
 
 
 def test_each_site_may_have_its_own_costs():

@@ -12,13 +12,13 @@ from plainpolicy.api.field_guide import field_guide, loads_history, play
 from plainpolicy.api.models import case
 from plainpolicy.api.solve import solve
 from plainpolicy.errors import InputError
-from plainpolicy.formats.history import write_history
+from plainpolicy.formats.tables.history import write_history
 from plainpolicy.model import Model
 from plainpolicy.model.team import Member, TeamModel
-from plainpolicy.policy.following import Entry
-from plainpolicy.policy.machine import machine_of
-from plainpolicy.policy.plans import Graph, Node, Sites, Team
-from plainpolicy.policy.rejoining import Prospects
+from plainpolicy.policy.field.following import Entry
+from plainpolicy.policy.forms.machine import machine_of
+from plainpolicy.policy.forms.plans import Graph, Node, Sites, Team
+from plainpolicy.policy.value.nodes import node_values
 from plainpolicy.result import Result
 from tests.oracles import dense, graph_totals, random_model
 
@@ -76,7 +76,7 @@ def test_the_guide_to_a_plan_with_lots_earns_what_the_plan_does(seed):
 @pytest.mark.parametrize(("horizon", "stages"), list(product([None, 5], [1, 3])))
 def test_the_worth_of_each_rule_is_what_it_earns(horizon, stages):
     model = random_model(4, horizon=horizon, stages=stages)
-    worth = Prospects(model, machine_of(model, LOTS)).at(0) @ model.start
+    worth = node_values(model, machine_of(model, LOTS)) @ model.start
     assert worth[:3] == pytest.approx(
         [evaluate(model, replace(LOTS, start=n)).value for n in range(3)]
     )

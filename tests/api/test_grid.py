@@ -8,6 +8,8 @@ from plainpolicy.api.budget import METHODS, budget
 from plainpolicy.api.models import load
 from plainpolicy.api.solve import solve
 from plainpolicy.plots import grid as plots
+from plainpolicy.solvers.grid.points import make_grid
+from plainpolicy.solvers.grid.sizes import actions_on_grid, by_grid_size
 from tests.commands import run
 from tests.grids import tiger
 from tests.oracles import random_model
@@ -22,14 +24,14 @@ def test_the_page_and_the_command_give_the_same_plan():
 
 
 def test_larger_grids_close_the_bounds():
-    results = grid.by_grid_size(load("sumatran-tiger"), 40)
+    results = by_grid_size(load("sumatran-tiger"), 40)
     assert [result.details["grid_size"] for result in results] == [2, 5, 10, 20, 40, 80]
     assert results[0].upper_bound - results[0].value > 100
     assert results[-1].upper_bound - results[-1].value < 1
 
 
 def test_calp_is_listed_only_while_it_uses_the_room():
-    results = grid.by_grid_size(tiger(0.9), 200, 22.0, "calp")
+    results = by_grid_size(tiger(0.9), 200, 22.0, "calp")
     sizes = [result.details["grid_size"] for result in results]
     assert sizes == sorted(set(sizes))
     assert sizes[-1] < 20
@@ -48,7 +50,7 @@ def test_every_solver_gives_its_plan_or_its_reason():
 
 def test_the_line_shows_each_point_under_its_action_with_the_thresholds():
     model = tiger(0.9)
-    points, policy = grid.actions_on_grid(model, solve(model, method="grid").vectors, 21)
+    points, policy = actions_on_grid(model, solve(model, method="grid").vectors, 21)
     traces = {trace.name: trace for trace in plots.grid_line(model, points, policy).data}
     assert sorted(traces["open-left"].x) == [0]
     assert len(traces["listen"].x) == 19
@@ -58,7 +60,7 @@ def test_the_line_shows_each_point_under_its_action_with_the_thresholds():
 @pytest.mark.parametrize("size", [3, 4, 45])
 def test_the_triangle_has_a_border_between_actions(size):
     model = random_model(0, states=3, actions=2)
-    points = grid.make_grid(size, 3)
+    points = make_grid(size, 3)
     figure = plots.grid_triangle(model, points, (points[:, 2] > 0.55).astype(int))
     traces = {trace.name: trace for trace in figure.data}
     assert len(traces["a0"].x) + len(traces["a1"].x) == size

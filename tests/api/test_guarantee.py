@@ -3,11 +3,12 @@ import json
 import pytest
 
 from plainpolicy.api.evaluate import evaluate
-from plainpolicy.api.guarantee import OnlinePlanner, guarantee, guarantee_curve, promise
+from plainpolicy.api.guarantee import OnlinePlanner, guarantee, guarantee_curve
 from plainpolicy.api.models import load
-from plainpolicy.api.promises import Tour, payoffs
 from plainpolicy.errors import InfeasibleError, InputError
 from plainpolicy.model import Model
+from plainpolicy.solvers.guarantee.runs import PromiseRuns, payoffs
+from plainpolicy.telling.results import outcome
 from tests.commands import run
 
 
@@ -81,7 +82,7 @@ def test_a_cost_models_promise_is_a_limit():
         stages=[model.stages[0].plus(0 * model.stages[0].reward - 50)], is_cost=True
     )
     sentence = "Never costs more than 93.75. On average 63, which is 8 more than with no promise."
-    assert promise(model, guarantee(model, -95)) == sentence
+    assert outcome(model, guarantee(model, -95)) == sentence
 
 
 def test_a_mistake_leaves_the_online_planner_where_it_was():
@@ -109,7 +110,7 @@ def test_the_translocation_trades_the_average_against_the_promise():
     result = curve.at(300)
     assert 400 < result.value < curve.points[0][1]
     assert payoffs(model, result.policy).mean() == pytest.approx(result.value, rel=0.03)
-    now = Tour(model, result.policy).after(300, ["died", "settled"])
+    now = PromiseRuns(model, result.policy).after(300, ["died", "settled"])
     assert (now.past, now.banked) == ((("trial", "died"),), -15)
     assert [c.action for c in now.choices if c.allowed] == ["wait", "fence"]
     trial = now.choices[1]  # A second trial, and then the fence.

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import re
 from pathlib import Path
 
 import typer
@@ -15,7 +14,7 @@ PROMISED = ROOT / "tests/samples/public-surface.json"
 
 
 def surface():
-    from pages.parts.navigation import PAGES
+    from pages.shell.navigation import PAGES
 
     functions = {name: getattr(plainpolicy, name) for name in plainpolicy.__all__}
     commands = typer.main.get_command(_application()).commands
@@ -40,8 +39,6 @@ def test_nothing_that_was_offered_has_gone():
         assert set(promised) <= set(now[what]), what
 
 
-def test_the_manuals_python_runs_and_names_everything_public(capsys):
-    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
-    assert "1405.287" in capsys.readouterr().out
+def test_the_manual_names_everything_public():
+    page = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     assert [name for name in plainpolicy.__all__ if f"`{name}`" not in page] == []

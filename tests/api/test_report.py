@@ -12,14 +12,17 @@ from plainpolicy.api.guarantee import guarantee
 from plainpolicy.api.models import load
 from plainpolicy.api.scenarios import what_if
 from plainpolicy.api.solve import solve
-from plainpolicy.api.study import Remembered, Source, Study, save_study
+from plainpolicy.api.study import save_study
 from plainpolicy.cli import main
+from plainpolicy.domains import case_problem
 from plainpolicy.errors import InputError
 from plainpolicy.model import Labels, Model
+from plainpolicy.model.problem import Problem
 from plainpolicy.plots.paper import Series, chart
-from plainpolicy.policy import words
-from plainpolicy.policy.plans import Graph, Node
+from plainpolicy.policy.forms.plans import Graph, Node
 from plainpolicy.reporting import report
+from plainpolicy.result.study import Remembered, Study
+from plainpolicy.telling import rounding
 from tests.oracles import random_model
 from tests.studies import COUNTDOWN, MARKUP, STOP, full_study, remembered
 
@@ -57,7 +60,7 @@ def test_simplicity_is_measured_against_the_best_plan_in_the_study():
     tiger = load("classic-tiger")
     listen = remembered(tiger, Graph((Node("listen", {}, 0),)))
     plans = {"Small plan": listen, "Best plan": Remembered(tiger, solve(tiger))}
-    page = report(Study(Source("classic-tiger"), plans=plans, current=set(plans)), seconds=0)
+    page = report(Study(case_problem("classic-tiger"), plans=plans, current=set(plans)), seconds=0)
     assert "does better by 39.37" in sections(page)["Brief"]
 
 
@@ -65,12 +68,12 @@ def test_a_study_gives_its_own_plan_its_scenarios_and_its_record():
     study = full_study()
     tiger, lead = study.plans["Small plan"]
     told = sections(report(study))
-    assert f"Earns {words.number(lead.value)}" in told["Brief"]
+    assert f"Earns {rounding.number(lead.value)}" in told["Brief"]
     assert "After 10 years" in told["Brief"]  # The report's own search would find another.
     lost = what_if("sumatran-tiger", {"survey_cost": 60}, discount=tiger.discount, plan=COUNTDOWN)
-    assert told["If the figures are wrong"].count(f" {words.number(lost.loss)} ") == 1
+    assert told["If the figures are wrong"].count(f" {rounding.number(lost.loss)} ") == 1
     for label in ("Best plan", "Sites", "Team"):
-        value = words.number(study.plans[label].result.value)
+        value = rounding.number(study.plans[label].result.value)
         assert re.search(f"{label} For .*? {re.escape(value)} ", told["Other plans in this study"])
     assert "2020 to 2022 manage absent 2023 survey present" in told["What was done and seen"]
     assert not re.search("dropped|figures differ", " ".join(told.values()))
@@ -82,8 +85,8 @@ def test_a_budget_and_a_promise_are_told_with_their_limits():
         "Budget": Remembered(tiger.before_costs(), budget(tiger, 100, precision=5)),
         "Promised plan": Remembered(robot, guarantee(robot, 12.5)),
     }
-    told = sections(report(Study(Source("classic-tiger"), plans=plans), precision=1))
-    for fact in ("The budget is 100 thousand", "Chance of overspending", "earns less than 12.5"):
+    told = sections(report(Study(case_problem("classic-tiger"), plans=plans), precision=1))
+    for fact in ("A budget of 100 thousand", "Chance of overspending", "earns less than 12.5"):
         assert fact in told["Other plans in this study"]
     assert "dropped" not in told["Other plans in this study"]
 
@@ -92,14 +95,14 @@ def test_a_budget_and_a_promise_are_told_with_their_limits():
 def test_a_saved_figure_that_the_plan_does_not_earn_is_not_printed(false):
     tiger, result = remembered(load("sumatran-tiger"), COUNTDOWN)
     plans = {"Small plan": Remembered(tiger, replace(result, **false))}
-    page = report(Study(Source("sumatran-tiger"), plans=plans, current=set(plans)))
+    page = report(Study(case_problem("sumatran-tiger"), plans=plans, current=set(plans)))
     assert "9,999" not in page and "were dropped" in page
-    assert "Earns 1,405.3 thousand dollars Spends 219.4" in sections(page)["Brief"]
+    assert "Earns 1,405.3 thousand dollars after costs Spends 219.4" in sections(page)["Brief"]
 
 
 def test_a_plan_for_other_assumptions_does_not_lead():
     plans = {"Small plan": remembered(load("sumatran-tiger"), STOP)}
-    study = Study(Source("sumatran-tiger"), plans=plans, current=set(plans))
+    study = Study(case_problem("sumatran-tiger"), plans=plans, current=set(plans))
     assert "Rules 1 " in sections(report(study))["Brief"]
     told = sections(report(study, discount=0.94))
     assert "Rules 3 " in told["Brief"]
@@ -108,7 +111,7 @@ def test_a_plan_for_other_assumptions_does_not_lead():
 
 def test_a_plan_for_a_scenario_says_that_its_figures_differ():
     plans = {"What-if plan": remembered(load("sumatran-tiger", discount=0.5), STOP)}
-    page = report(Study(Source("sumatran-tiger"), plans=plans, current=set(plans)))
+    page = report(Study(case_problem("sumatran-tiger"), plans=plans, current=set(plans)))
     assert "figures differ" in page
 
 
@@ -123,7 +126,7 @@ def test_markup_stays_text_and_nothing_is_fetched_or_run():
     names = {kind: [f"{MARKUP}{n}" for n in "12"] for kind in ("states", "actions", "observations")}
     model = random_model(0, 2, 2, 2, horizon=3).replace(labels=Labels(*[MARKUP] * 4), **names)
     settings = {"what-if.pinned": {MARKUP: {"discount": 0.5}, "Lost": {MARKUP: 1}}}
-    page = report(Study(Source(edited=model), settings))
+    page = report(Study(Problem(edited=model), settings))
     assert sections(page)["Brief"].count(MARKUP) > 2
     assert not re.search(
         r"<script|<link|href=|url\(|@import|src=\"(?!data:)|49",
@@ -147,7 +150,7 @@ def test_a_chart_keeps_its_marks_on_the_paper(values, mark):
 
 
 def test_the_command_reports_on_a_study_and_never_overwrites_it(tmp_path, capsys):
-    save_study(Study(Source("classic-tiger", horizon=2)), study := tmp_path / "s.study")
+    save_study(Study(case_problem("classic-tiger", horizon=2)), study := tmp_path / "s.study")
     for out, status in ((tmp_path / "r.html", 0), (study, 2)):
         with pytest.raises(SystemExit) as ended:
             main(["report", str(study), str(out)])

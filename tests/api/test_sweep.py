@@ -11,7 +11,7 @@ from plainpolicy.api.models import case, convert
 from plainpolicy.api.scenarios import what_if
 from plainpolicy.api.solve import solve
 from plainpolicy.api.sweep import sweep
-from plainpolicy.policy.plans import Graph, Node
+from plainpolicy.policy.forms.plans import Graph, Node
 from plainpolicy.watch import Watch
 from tests.commands import run
 from tests.oracles import best_value, graph_totals, random_model

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from plainpolicy.api.models import load_result
+from plainpolicy.api.evaluate import evaluate
+from plainpolicy.api.models import inspect, load_team
+from plainpolicy.api.plan_files import load_result
 from plainpolicy.api.solve import solve
-from plainpolicy.api.team import evaluate_team, inspect_team, load_team, team
+from plainpolicy.api.team import team
 from plainpolicy.domains import find_case
 from plainpolicy.errors import InputError
 from plainpolicy.model.team import Member, TeamModel
@@ -23,17 +25,17 @@ def test_a_plan_is_saved_and_earns_its_value_again(capsys, tmp_path):
     result = json.loads(printed)
     assert (status, result["status"], result["method"]) == (0, "optimal", "tpe")
     assert result["value"] == pytest.approx(5.190812, abs=1e-6)
-    assert evaluate_team("dec-tiger", out, horizon=3).value == pytest.approx(result["value"])
+    assert evaluate("dec-tiger", out, horizon=3).value == pytest.approx(result["value"])
     assert load_result(out).policy.to_dict() == result["policy"]
 
 
 def test_saved_samples_still_hold():
     saved = json.loads((SAMPLES / "team-result-1.json").read_text(encoding="utf-8"))
     model = SAMPLES / "rangers.dpomdp"
-    assert evaluate_team(model, saved, horizon=3).value == pytest.approx(saved["value"])
+    assert evaluate(model, saved, horizon=3).value == pytest.approx(saved["value"])
     assert team(model, 3).to_dict().keys() >= saved.keys()
     inspected = json.loads((SAMPLES / "team-inspection-1.json").read_text(encoding="utf-8"))
-    assert inspect_team(model).items() >= inspected.items()
+    assert inspect(model).items() >= inspected.items()
 
 
 def test_the_plan_and_the_cost_of_silence_are_put_into_words(capsys):

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from plainpolicy.api.models import dumps, load, loads
 from plainpolicy.errors import InputError
 from plainpolicy.formats.limits import TooLargeError
-from plainpolicy.formats.models import EXTENSIONS
+from plainpolicy.formats.models.registry import EXTENSIONS
 from plainpolicy.model import Model
 from tests.benchmarks.harness import Row, alone, corpus
 

@@ -8,7 +8,8 @@ import os
 import statistics
 import time
 
-from plainpolicy.api.team import MEMORY, load_team, team
+from plainpolicy.api.models import load_team
+from plainpolicy.api.team import MEMORY, team
 from plainpolicy.solvers.team.answer import answer
 from plainpolicy.solvers.team.search import TeamSearch
 from plainpolicy.watch import Watch

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from pages.parts.navigation import PAGES
+from pages.shell.navigation import PAGES
 from plainpolicy.api.models import dumps
 from plainpolicy.cli.explore import explore
 from plainpolicy.errors import InputError

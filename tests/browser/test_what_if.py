@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from plainpolicy.api.evaluate import evaluate
 from plainpolicy.api.models import case, dumps
 from plainpolicy.model import Labels
-from plainpolicy.policy.plans import Graph, Node
-from plainpolicy.policy.words import number
+from plainpolicy.policy.forms.plans import Graph, Node
+from plainpolicy.telling.rounding import number
 
 MARKUP = "<i>**x**</i>"
 

@@ -1,4 +1,4 @@
-"""The workshop of docs/workshop.md from opening to report, and every page in one sweep."""
+"""The workshop of docs/guide/workshop.md from opening to report, and every page in turn."""
 
 import gzip
 import json
@@ -8,12 +8,13 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from pages.parts.navigation import PAGES
-from plainpolicy.api.models import case, dumps
-from plainpolicy.api.study import Source, Study, dumps_study, loads_study, save_study
-from plainpolicy.api.team import load_team
+from pages.shell.navigation import PAGES
+from plainpolicy.api.models import case, dumps, load_team
+from plainpolicy.api.study import dumps_study, loads_study, save_study
 from plainpolicy.model import Labels
+from plainpolicy.model.problem import Problem
 from plainpolicy.reporting import report as report_on
+from plainpolicy.result.study import Study
 from tests.api.test_report import sections
 from tests.browser.driving import serving
 from tests.studies import full_study
@@ -144,7 +145,7 @@ def marked_problem(address):
     "addresses", [[a for a in PAGES if a not in ("sites", "teams")], ["sites"], ["teams"]]
 )
 def test_every_page_suits_a_projector_and_a_tablet_and_shows_markup_as_text(visitor, addresses):
-    study = Study(Source(edited=marked_problem(addresses[0])))
+    study = Study(Problem(edited=marked_problem(addresses[0])))
     page = visitor.open().upload("marked.study", dumps_study(study)).page
     for address in addresses:
         page.set_viewport_size(TABLET)

@@ -6,7 +6,7 @@ import pytest
 from plainpolicy.api.models import case, cases, load, load_costs
 from plainpolicy.domains import Case, Parameter
 from plainpolicy.errors import InputError
-from plainpolicy.policy.plans import Graph, Node
+from plainpolicy.policy.forms.plans import Graph, Node
 from tests.oracles import dense, graph_totals
 
 PUBLISHED = {
@@ -83,7 +83,7 @@ def test_counts_are_whole_and_other_kinds_name_their_command(monkeypatch):
     assert len(many.build(sites=3.0)) == 3
     with pytest.raises(InputError, match="whole number from 1 to 6"):
         many.build(sites=2.5)
-    monkeypatch.setattr("plainpolicy.api.models.all_cases", lambda: (many,))
-    monkeypatch.setattr("plainpolicy.api.models.find_case", lambda _: many)
+    monkeypatch.setattr("plainpolicy.api.sources.all_cases", lambda: (many,))
+    monkeypatch.setattr("plainpolicy.domains.find_case", lambda _: many)
     with pytest.raises(InputError, match="plainpolicy budget many"):
         load("many")

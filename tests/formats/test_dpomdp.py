@@ -9,9 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plainpolicy.api.team import dumps_team, is_team, load_team, loads_team
+from plainpolicy.api.models import dumps, load_team
+from plainpolicy.api.sources import open_problem
 from plainpolicy.errors import InputError
-from plainpolicy.formats import dpomdp
+from plainpolicy.formats.files import naming
+from plainpolicy.formats.models import dpomdp
+from plainpolicy.formats.models.subjects import read_subject
+from plainpolicy.model.team import TeamModel
 from tests.oracles import dense
 from tests.team_oracles import random_team
 
@@ -27,6 +31,18 @@ def tables(team):
 def assert_alike(ours, theirs):
     for mine, other in zip(tables(ours), tables(theirs), strict=True):
         assert mine == pytest.approx(other, abs=1e-12)
+
+
+def loads_team(data, name):
+    with naming(name):
+        return read_subject(data, name, expect_team=True)
+
+
+def is_team(source):
+    try:
+        return isinstance(open_problem(source).subject, TeamModel)
+    except InputError:
+        return False
 
 
 def test_every_form_of_entry_is_read():
@@ -93,13 +109,13 @@ def test_faults_are_reported_with_their_place(old, new, message):
 @given(st.integers(0, 10**6), st.booleans())
 def test_what_is_written_reads_back_the_same(seed, is_cost):
     team = random_team(seed, (2, 1, 3), (2, 2, 1), None, kind="sparse").replace(is_cost=is_cost)
-    again = loads_team(dumps_team(team, "team.dpomdp.gz")[0], "team")
+    again = loads_team(dumps(team, "team.dpomdp.gz")[0], "team")
     assert_alike(again, team)
     assert (again.members, again.is_cost) == (team.members, is_cost)
 
 
 def test_what_cannot_be_written_is_said():
-    notices = " ".join(dumps_team(load_team("two-patrols", horizon=3))[1])
+    notices = " ".join(dumps(load_team("two-patrols", horizon=3), ".dpomdp")[1])
     assert "--horizon 3" in notices and "'the ridge patrol' to 'the_ridge_patrol'" in notices
 
 

@@ -15,9 +15,9 @@ from plainpolicy.api.evaluate import evaluate
 from plainpolicy.api.models import inspect, load
 from plainpolicy.api.plan_files import dumps_plan, load_plan_noted, loads_plan, save
 from plainpolicy.errors import InputError
-from plainpolicy.policy.machine import machine_of
-from plainpolicy.policy.node_values import node_values
-from plainpolicy.policy.plans import Graph, Node, Sites, Vectors, VectorSet
+from plainpolicy.policy.forms.machine import machine_of
+from plainpolicy.policy.forms.plans import Graph, Node, Sites, Vectors, VectorSet
+from plainpolicy.policy.value.nodes import node_values
 from plainpolicy.result import Result
 from tests import oracles
 from tests.commands import run

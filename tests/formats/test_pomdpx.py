@@ -13,9 +13,9 @@ from plainpolicy.api.evaluate import evaluate
 from plainpolicy.api.models import dumps, load, loads
 from plainpolicy.api.solve import solve
 from plainpolicy.errors import InputError
-from plainpolicy.formats.pomdpx.cells import Cells, Shape
-from plainpolicy.policy.plans import Graph, Node
-from plainpolicy.policy.words import rules
+from plainpolicy.formats.models.pomdpx.cells import Cells, Shape
+from plainpolicy.policy.forms.plans import Graph, Node
+from plainpolicy.telling.instructions import rules
 from tests.oracles import dense
 
 FOXES = (Path(__file__).parents[1] / "samples/foxes.pomdpx").read_text()

@@ -12,9 +12,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plainpolicy.api.models import cases, dumps, load, loads, loads_plan
+from plainpolicy.api.models import cases, dumps, load, loads
+from plainpolicy.api.plan_files import loads_plan
 from plainpolicy.errors import InputError
-from plainpolicy.formats.model_json import model_from_json, model_to_json
+from plainpolicy.formats.models.model_json import model_from_json, model_to_json
 from plainpolicy.model import Labels, Model
 from tests import oracles
 

@@ -7,24 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from plainpolicy.api.models import dumps, load
-from plainpolicy.api.study import (
-    Source,
-    Study,
-    Upload,
-    build,
-    dumps_study,
-    holds_study,
-    load_study,
-    loads_study,
-    save_study,
-    study_of,
-)
-from plainpolicy.api.team import dumps_team, load_team
+from plainpolicy.api.models import dumps, load, load_team
+from plainpolicy.api.study import dumps_study, load_study, loads_study, save_study, study_of
 from plainpolicy.errors import InputError
 from plainpolicy.formats import limits
 from plainpolicy.formats import study as study_file
-from tests.studies import full_study
+from plainpolicy.formats.study import holds_study
+from plainpolicy.model.problem import Problem, Upload
+from plainpolicy.result.study import Study
+from tests.studies import full_study, uploaded
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "workshop-1.study"
 
@@ -54,21 +45,21 @@ def test_a_study_opens_again_whole(tmp_path):
 
 def test_uploads_and_edits_come_back():
     tiger = Upload("t.pomdp", dumps("classic-tiger", ".pomdp")[0])
-    pair = Upload("p.dpomdp", dumps_team("dec-tiger")[0])
+    pair = Upload("p.dpomdp", dumps("dec-tiger", ".dpomdp")[0])
     for source in (
-        Source(files=(tiger,), edited=load("classic-tiger", discount=0.5), start="uniform"),
-        Source(files=(tiger, tiger), horizon=4),
-        Source(files=(pair,), horizon=3, discount=0.5),
-        Source(edited=load_team("two-patrols", horizon=2)),
+        uploaded(files=(tiger,), edited=load("classic-tiger", discount=0.5), start="uniform"),
+        uploaded(files=(tiger, tiger), horizon=4),
+        uploaded(files=(pair,), horizon=3, discount=0.5),
+        Problem(edited=load_team("two-patrols", horizon=2)),
     ):
         again = loads_study(dumps_study(Study(source))).source
         assert again.files == source.files
-        assert marks(build(again)) == marks(build(source))
+        assert marks(again.solvable()) == marks(source.solvable())
 
 
 def test_the_saved_sample_still_opens():
     study = study_of(SAMPLE)
-    assert (study.source.parameters, build(study.source).discount) == ({"survey_cost": 12}, 0.9)
+    assert (study.source.parameters, study.source.solvable().discount) == ({"survey_cost": 12}, 0.9)
     assert study.plans["Sites"].model[1].labels.title == "Río Café"
     assert study.plans["Team"].model.members[0].name == "the ridge patrol"
     assert study.settings["what-if.pinned"] == {"Dear surveys": {"survey_cost": 60}}

@@ -13,8 +13,8 @@ import pytest
 
 from plainpolicy.api.models import dumps, load, loads, loads_costs
 from plainpolicy.errors import InputError
-from plainpolicy.formats.amounts import amount
-from plainpolicy.formats.workbook.draft import Draft
+from plainpolicy.formats.models.workbook.draft import Draft
+from plainpolicy.formats.tables.amounts import amount
 from plainpolicy.model import Labels
 from plainpolicy.model.one_population import Option, one_population
 from tests.oracles import dense, random_model

@@ -6,7 +6,7 @@ import pytest
 from plainpolicy.api.models import case
 from plainpolicy.errors import InputError
 from plainpolicy.model import Model
-from plainpolicy.model.dials import find_dial, turned
+from plainpolicy.model.figures import find_figure, with_figures
 from tests.oracles import dense, random_model
 
 NAMES = ["discount", "start:s1", "transition:a1:s0:s2", "observation:a0:s2:o1"]
@@ -14,15 +14,17 @@ NAMES += ["reward:a1:s2", "cost:a0:s1"]
 
 
 def setting(model):
-    return lambda changes: turned(model, {find_dial(model, n): v for n, v in changes.items()})
+    return lambda changes: with_figures(
+        model, {find_figure(model, n): v for n, v in changes.items()}
+    )
 
 
 @pytest.mark.parametrize("depth", [2, 3, 4])
 @pytest.mark.parametrize("name", NAMES)
 def test_a_figure_reads_back_and_its_own_value_changes_nothing(name, depth):
     model = random_model(3, depth=depth, sparse=True)
-    assert find_dial(setting(model)({name: 0.37}), name).value == pytest.approx(0.37)
-    same = setting(model)({name: find_dial(model, name).value})
+    assert find_figure(setting(model)({name: 0.37}), name).value == pytest.approx(0.37)
+    same = setting(model)({name: find_figure(model, name).value})
     for ours, theirs in zip(dense(same), dense(model), strict=True):
         assert ours == pytest.approx(theirs)
 
@@ -60,8 +62,8 @@ def test_a_cost_model_keeps_the_sign_of_its_source():
 
 def test_names_may_hold_colons():
     model = random_model(0).replace(states=["x:1", "x", "1:x"], actions=["go:on", "Go"])
-    assert find_dial(model, "transition:go:on:x:1:x:1").where == (0, 0, 0)
-    assert find_dial(model, "REWARD:go:X").name == "reward:Go:x"
+    assert find_figure(model, "transition:go:on:x:1:x:1").where == (0, 0, 0)
+    assert find_figure(model, "REWARD:go:X").name == "reward:Go:x"
 
 
 @pytest.mark.parametrize(

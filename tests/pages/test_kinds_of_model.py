@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.workspace import Source, Upload, Workspace
+from pages.shell.workspace import Workspace
 from plainpolicy.api.models import dumps
 from plainpolicy.assets import EXPLORER
 from plainpolicy.model import Model
+from plainpolicy.model.problem import Problem, Upload
 from tests.oracles import random_model
+from tests.studies import uploaded
 
 
 def with_views():
@@ -25,9 +27,13 @@ def shown(script, space):
     """The page once its jobs have ended, run with no app.py before it."""
     app = AppTest.from_file(str(EXPLORER / "pages" / script), default_timeout=240)
     app.session_state["workspace"] = space
+    return settled(app)
+
+
+def settled(app):
     deadline = time.monotonic() + 240
     while any(button.label == "Stop" for button in app.run().button) or not all(
-        ticket.job.done.is_set() for ticket in app.session_state.get("tickets", {}).values()
+        request.job.done.is_set() for request in app.session_state.get("requests", {}).values()
     ):
         assert time.monotonic() < deadline
         time.sleep(0.3)
@@ -48,13 +54,13 @@ def shown(script, space):
     ],
 )
 def test_the_pictures_are_drawn(model, address, tab):
-    space = Workspace(Source(edited=model), {f"{address}.tab": tab, "simplify.largest": 2})
+    space = Workspace(Problem(edited=model), {f"{address}.tab": tab, "simplify.largest": 2})
     assert shown(f"{address.replace('-', '_')}.py", space).get("plotly_chart")
 
 
 def test_one_of_several_sites_can_be_solved_alone():
     models = [random_model(seed, horizon=None, discount=0.5) for seed in (1, 2)]
     files = tuple(Upload(f"{n}.pomdp", dumps(model, ".pomdp")[0]) for n, model in enumerate(models))
-    space = Workspace(Source(files=files), {"model.site": 1})
+    space = Workspace(uploaded(files=files), {"model.site": 1})
     shown("best_plan.py", space)
     assert space.plans["Best plan"].model is space.loaded[1]

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from pages.parts.money import choices_on
+from pages.views.money import choices_on
 
 
 @pytest.mark.parametrize(

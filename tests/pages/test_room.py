@@ -8,19 +8,21 @@ from urllib.parse import urlencode
 
 import pytest
 
-from pages.parts.address import leaves_out, query_of, workspace_from
-from pages.parts.cache import Cache
-from pages.parts.pool import Pool
-from pages.parts.workspace import OPENING_CASE, Source, Upload, Workspace
+from pages.shell.address import leaves_out, query_of, workspace_from
+from pages.shell.cache import Cache
+from pages.shell.workers import WorkerPool
+from pages.shell.workspace import OPENING_CASE, Workspace
 from plainpolicy.api.models import dumps
 from plainpolicy.api.solve import solve
-from plainpolicy.api.study import Study, dumps_study, loads_study
-from plainpolicy.api.team import dumps_team
+from plainpolicy.api.study import dumps_study, loads_study
+from plainpolicy.domains import case_problem
 from plainpolicy.errors import InputError
+from plainpolicy.model.problem import Problem, Upload
 from plainpolicy.reporting import report
+from plainpolicy.result.study import Study
 from tests.oracles import random_model
-from tests.pages.test_pool import LONG, until
-from tests.studies import full_study
+from tests.pages.test_workers import LONG, until
+from tests.studies import full_study, uploaded
 
 
 def endless_search(watch):
@@ -29,7 +31,7 @@ def endless_search(watch):
 
 
 def test_a_real_search_leaves_room_for_others_and_stops_when_abandoned():
-    pool = Pool(Cache(), quick=1, long=1, trial=0.05, patience=600)
+    pool = WorkerPool(Cache(), quick=1, long=1, trial=0.05, patience=600)
     slow = pool.submit("slow", endless_search, "one", True)
     quick = pool.run("quick", lambda watch: solve("classic-tiger", watch=watch), seconds=600)
     assert quick.value == pytest.approx(19.371, abs=2e-3) and not slow.done.is_set()
@@ -38,7 +40,10 @@ def test_a_real_search_leaves_room_for_others_and_stops_when_abandoned():
 
 
 def test_work_that_cannot_be_stopped_does_not_pile_up_or_stall_others():
-    pool, finish = Pool(Cache(), quick=1, long=1, trial=0.05, patience=LONG), threading.Event()
+    pool, finish = (
+        WorkerPool(Cache(), quick=1, long=1, trial=0.05, patience=LONG),
+        threading.Event(),
+    )
     jobs = [pool.submit("0", lambda watch: finish.wait(LONG), "slider", False)]
     for key in "123":
         pool.release(jobs[-1], "slider")
@@ -56,14 +61,14 @@ def test_a_download_that_nobody_can_cancel_is_stopped_in_time():
         until(lambda: watch.stopped)
         return "so far"
 
-    assert Pool(Cache()).run("k", work, seconds=0.2) == "so far"
+    assert WorkerPool(Cache()).run("k", work, seconds=0.2) == "so far"
 
 
 def test_uploads_of_the_same_name_stay_apart():
     files = [
         Upload("ours.pomdp", dumps(case, ".pomdp")[0]) for case in ("classic-tiger", OPENING_CASE)
     ]
-    one, other = (Workspace(Source(files=(file,))) for file in files)
+    one, other = (Workspace(uploaded(files=(file,))) for file in files)
     assert ("listen" in one.loaded.actions, "listen" in other.loaded.actions) == (True, False)
 
 
@@ -74,7 +79,7 @@ def test_visitors_to_one_opening_study_do_not_change_it_for_each_other():
         assert dumps_study(space) == before
         space.settings["what-if.pinned"]["Mine"] = {}
         space.plans.clear()
-        space.open(Source("classic-tiger"))
+        space.open(case_problem("classic-tiger"))
     assert dumps_study(opening) == before
 
 
@@ -91,12 +96,12 @@ def test_neither_a_link_nor_a_study_makes_the_server_open_a_path(tmp_path):
     for source in ({"case": path}, {"edited": path}, {"files": [path]}):
         with pytest.raises(InputError):
             loads_study(json.dumps(saved | {"models": [], "source": source}).encode(), path)
-    for source in (Source(files=(Upload(path, b""),)), Source(files=(Upload("a", path.encode()),))):
+    for file in (Upload(path, b""), Upload("a", path.encode())):
         with pytest.raises(InputError):
-            loads_study(dumps_study(Study(source)))
+            loads_study(dumps_study(Study(Problem(files=(file,)))))
     settings = {"what-if.pinned": {path: {path: 1}}}
     named = Study(
-        Source(files=(Upload(path, tiger),)), settings, {"budget.costs": Upload(path, b"")}
+        uploaded(files=(Upload(path, tiger),)), settings, {"budget.costs": Upload(path, b"")}
     )
     assert "listen" not in report(Workspace.of(loads_study(dumps_study(named))))
     assert opened == []
@@ -104,13 +109,13 @@ def test_neither_a_link_nor_a_study_makes_the_server_open_a_path(tmp_path):
 
 
 def test_a_team_file_opens_as_a_team_and_takes_a_horizon_and_a_discount():
-    pair = Upload("pair.dpomdp", dumps_team("dec-tiger")[0])
-    space = Workspace(Source(files=(pair,)))
+    pair = Upload("pair.dpomdp", dumps("dec-tiger", ".dpomdp")[0])
+    space = Workspace(uploaded(files=(pair,)))
     space.change(horizon=3, discount=0.5)
     assert (space.kind, space.loaded.horizon, space.loaded.discount) == ("team", 3, 0.5)
     with pytest.raises(InputError, match="several sites"):
-        Workspace(Source(files=(pair, pair)))
-    sites = Workspace(Source("reserves", horizon=3, discount=0.5)).loaded
+        Workspace(uploaded(files=(pair, pair)))
+    sites = Workspace(case_problem("reserves", horizon=3, discount=0.5)).loaded
     assert {(site.horizon, site.discount) for site in sites} == {(3, 0.5)}
 
 
@@ -118,7 +123,7 @@ def test_work_that_gave_way_to_another_model_can_be_taken_up_again():
     study = full_study()
     space = Workspace.of(study)
     for name in ("reserves", "dec-tiger"):
-        space.open(Source(name))
+        space.open(case_problem(name))
     space.plans["Small plan"] = space.plans["Later"] = study.plans["Team"]
     assert (space.settings, list(space.set_aside)) == ({}, ["Sumatran tiger"])
     space.return_to("Sumatran tiger")
@@ -128,7 +133,7 @@ def test_work_that_gave_way_to_another_model_can_be_taken_up_again():
 
 def test_a_link_carries_many_scenarios_and_owns_up_when_it_cannot():
     pinned = {f"Scenario {n}": {"survey_cost": n} for n in range(20)}
-    space = Workspace(Source(OPENING_CASE), {"what-if.pinned": pinned})
+    space = Workspace(case_problem(OPENING_CASE), {"what-if.pinned": pinned})
     assert workspace_from(query_of(space)).settings == space.settings and not leaves_out(space)
     space.settings["field-guide.history-0"] = [["manage", "absent", 1]] * 1000
     assert len(urlencode(query_of(space))) <= 6000 and leaves_out(space)

@@ -2,9 +2,11 @@
 
 import pytest
 
-from pages.parts.workspace import Source, Upload, Workspace
-from plainpolicy.api.team import dumps_team
+from pages.shell.workspace import Workspace
+from plainpolicy.api.models import dumps
+from plainpolicy.model.problem import Upload
 from tests.pages.test_kinds_of_model import shown
+from tests.studies import uploaded
 from tests.team_oracles import random_team
 
 
@@ -21,7 +23,7 @@ from tests.team_oracles import random_team
 def test_an_uploaded_team_of_three_that_counts_costs(tab, headings, charts):
     three = random_team(2, (2, 1, 2), (2, 2, 1), None).replace(is_cost=True)
     space = Workspace(
-        Source(files=(Upload("three.dpomdp", dumps_team(three)[0]),)), {"teams.tab": tab}
+        uploaded(files=(Upload("three.dpomdp", dumps(three, ".dpomdp")[0]),)), {"teams.tab": tab}
     )
     app = shown("teams.py", space)
     assert (len(app.main.subheader), len(app.get("plotly_chart"))) == (headings, charts)

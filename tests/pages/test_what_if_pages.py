@@ -4,13 +4,16 @@ import json
 
 import pytest
 
-from pages.parts.record import Record
-from pages.parts.workspace import Remembered, Source, Upload, Workspace
+from pages.controls.record import Record
+from pages.shell.workspace import Workspace
 from plainpolicy.api.models import case
 from plainpolicy.api.solve import solve
+from plainpolicy.domains import case_problem
+from plainpolicy.model.problem import Problem, Upload
 from plainpolicy.model.team import Member, TeamModel
-from plainpolicy.policy.plans import Graph, Node, Sites, Team
+from plainpolicy.policy.forms.plans import Graph, Node, Sites, Team
 from plainpolicy.result import Result
+from plainpolicy.result.study import Remembered
 from tests.oracles import random_model
 from tests.pages.test_kinds_of_model import shown, with_views
 
@@ -29,13 +32,17 @@ def words_on(app):
 @pytest.mark.parametrize("tab", TABS)
 def test_what_if_on_a_cost_model_with_views(tab):
     settings = {"tab": tab, "values": 3, "size": 2, "changes": {"discount": 0.6}}
-    space = Workspace(Source(edited=with_views()), {f"what-if.{k}": v for k, v in settings.items()})
+    space = Workspace(
+        Problem(edited=with_views()), {f"what-if.{k}": v for k, v in settings.items()}
+    )
     assert "pp-answer" in words_on(shown("what_if.py", space))
 
 
 def test_a_sweep_of_one_figure_names_the_change():
     settings = {"tab": "Map", "across": "manage_cost", "up": "", "values": 3, "to-manage_cost": 60}
-    space = Workspace(Source("sumatran-tiger"), {f"what-if.{k}": v for k, v in settings.items()})
+    space = Workspace(
+        case_problem("sumatran-tiger"), {f"what-if.{k}": v for k, v in settings.items()}
+    )
     assert "<td>manage → stop</td><td>always stop</td>" in words_on(shown("what_if.py", space))
 
 
@@ -49,11 +56,13 @@ def test_settings_that_do_not_fit_are_skipped(junk):
         ("field_guide.py", "Play a future", "stays hidden"),
     ):
         settings = dict.fromkeys(keys, junk) | {"what-if.tab": tab, "field-guide.tab": tab}
-        assert expected in words_on(shown(script, Workspace(Source("sumatran-tiger"), settings)))
+        assert expected in words_on(
+            shown(script, Workspace(case_problem("sumatran-tiger"), settings))
+        )
 
 
 def following(model, plan, who, history, part=0, tab="This year"):
-    space = Workspace(Source("sumatran-tiger"))
+    space = Workspace(case_problem("sumatran-tiger"))
     space.plans["Some plan"] = Remembered(model, Result(policy=plan, value=0))
     space.settings |= {"field-guide.plan": "Some plan", "field-guide.part": part}
     space.settings |= {Record(who, part).key: history, "field-guide.tab": tab}
@@ -89,7 +98,7 @@ def test_an_impossible_observation_is_explained_and_kept():
 
 
 def test_an_uploaded_plan():
-    space = Workspace(Source("sumatran-tiger"), {"field-guide.plan": "Uploaded plan"})
+    space = Workspace(case_problem("sumatran-tiger"), {"field-guide.plan": "Uploaded plan"})
     data = json.dumps(always("survey").to_dict()).encode()
     space.attachments["field-guide.plan"] = Upload("plan.json", data)
     assert "Year 1: Survey." in words_on(shown("field_guide.py", space))

@@ -1,8 +1,11 @@
 import pytest
 
-from pages.parts.address import query_of, workspace_from
-from pages.parts.workspace import OPENING_CASE, Source, Upload, Workspace
+from pages.shell.address import query_of, workspace_from
+from pages.shell.workspace import OPENING_CASE, Workspace
+from plainpolicy.domains import case_problem
 from plainpolicy.errors import InputError
+from plainpolicy.model.problem import Upload
+from tests.studies import uploaded
 
 TINY = b"""discount: 0.9
 values: reward
@@ -16,7 +19,7 @@ R: * : * : * : * 1
 
 
 def test_the_address_brings_back_the_view():
-    space = Workspace(Source(OPENING_CASE, horizon=12, discount=0.9, start="uniform"))
+    space = Workspace(case_problem(OPENING_CASE, horizon=12, discount=0.9, start="uniform"))
     parameter = space.case.parameters[0]
     space.change(parameters={parameter.name: (parameter.low + parameter.default) / 2})
     space.settings |= {"simplify.size": 4, "simplify.tab": "The rules", "model.x": "7"}
@@ -27,7 +30,7 @@ def test_the_address_brings_back_the_view():
 
 
 def test_nothing_of_an_upload_goes_into_the_address():
-    space = Workspace(Source(files=(Upload("secret.pomdp", TINY),)), {"model.action": "secret"})
+    space = Workspace(uploaded(files=(Upload("secret.pomdp", TINY),)), {"model.action": "secret"})
     assert query_of(space) == {"own": "model"}
 
 
@@ -59,22 +62,22 @@ def test_a_link_cannot_name_a_file(tmp_path):
 
 
 def test_a_refused_change_loses_nothing():
-    space = Workspace(Source(OPENING_CASE), {"simplify.size": 4})
+    space = Workspace(case_problem(OPENING_CASE), {"simplify.size": 4})
     before = space.source, space.loaded, dict(space.settings)
     with pytest.raises(InputError, match=r"bad\.pomdp"):
-        space.open(Source(files=(Upload("bad.pomdp", TINY + b"T: nonsense"),)))
+        space.open(uploaded(files=(Upload("bad.pomdp", TINY + b"T: nonsense"),)))
     with pytest.raises(InputError, match="horizon"):
         space.change(discount=1.0)
     assert (space.source, space.loaded, space.settings) == before
 
 
 def test_several_uploads_are_sites():
-    space = Workspace(Source(files=(Upload("a.pomdp", TINY), Upload("b.pomdp", TINY)), horizon=3))
+    space = Workspace(uploaded(files=(Upload("a.pomdp", TINY), Upload("b.pomdp", TINY)), horizon=3))
     assert space.kind == "sites" and [site.horizon for site in space.loaded] == [3, 3]
 
 
 def test_a_page_s_form_of_the_loaded_model_is_still_that_model():
-    sites, team = Workspace(Source("reserves")), Workspace(Source("dec-tiger"))
+    sites, team = Workspace(case_problem("reserves")), Workspace(case_problem("dec-tiger"))
     assert sites.holds(sites.loaded) and sites.holds(sites.loaded[1].before_costs())
     assert team.holds(team.loaded.replace(horizon=4))
     assert not sites.holds(sites.loaded[1].replace(discount=0.5))

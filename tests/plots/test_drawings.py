@@ -8,8 +8,8 @@ from plainpolicy.model import Labels, Model
 from plainpolicy.plots.graphs import draw_graph, draw_plan
 from plainpolicy.plots.style import look
 from plainpolicy.plots.tables import transition_diagram
-from plainpolicy.policy.evaluate import Traffic
-from plainpolicy.policy.plans import Graph, Node
+from plainpolicy.policy.forms.plans import Graph, Node
+from plainpolicy.policy.value.outlook import Traffic
 
 COUNTDOWN = Graph(
     (

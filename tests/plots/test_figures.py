@@ -5,8 +5,8 @@ from scipy.sparse import eye_array
 from plainpolicy.model import Model
 from plainpolicy.plots import outcomes, tables, values, vectors
 from plainpolicy.plots.style import look, note_of
-from plainpolicy.policy.evaluate import Outlook
-from plainpolicy.policy.plans import Graph, Node, VectorSet
+from plainpolicy.policy.forms.plans import Graph, Node, VectorSet
+from plainpolicy.policy.value.outlook import Outlook
 from plainpolicy.result import Result
 
 FULL = VectorSet(("a", "b", "c"), np.array([[4.0, 0], [3, 3], [0, 4]]))

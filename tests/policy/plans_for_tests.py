@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plainpolicy.policy.plans import Graph, Node, Vectors, VectorSet
+from plainpolicy.policy.forms.plans import Graph, Node, Vectors, VectorSet
 from tests.oracles import dense
 
 

@@ -1,9 +1,10 @@
 """Two graphs compared in words, and a graph edited by hand."""
 
 from plainpolicy.api.models import case
-from plainpolicy.policy.differences import differences, outline
-from plainpolicy.policy.editing import with_new_rule, without_rule
-from plainpolicy.policy.plans import Graph, Node
+from plainpolicy.policy.forms.editing import with_new_rule, without_rule
+from plainpolicy.policy.forms.network import outline
+from plainpolicy.policy.forms.plans import Graph, Node
+from plainpolicy.telling.differences import differences
 
 TIGER = case("sumatran-tiger")
 

@@ -6,10 +6,12 @@ from hypothesis import strategies as st
 from plainpolicy.api.models import load
 from plainpolicy.errors import InputError
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import evaluate_plan, graph_chain, outlook, share_within, traffic
-from plainpolicy.policy.plans import Graph, Node, Vectors, VectorSet
-from plainpolicy.policy.runs import sample_runs
-from plainpolicy.policy.simulate import simulate
+from plainpolicy.policy.forms.plans import Graph, Node, Vectors, VectorSet
+from plainpolicy.policy.value.chain import graph_chain
+from plainpolicy.policy.value.evaluate import evaluate_plan
+from plainpolicy.policy.value.outlook import outlook, share_within, traffic
+from plainpolicy.policy.value.runs import sample_runs
+from plainpolicy.policy.value.simulate import simulate
 from tests.oracles import endless_models, graph_totals, models, random_model
 from tests.policy.plans_for_tests import random_graph, random_vectors, vectors_value
 

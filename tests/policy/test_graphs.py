@@ -2,11 +2,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plainpolicy.api.models import load, load_plan
-from plainpolicy.policy.evaluate import evaluate_plan
-from plainpolicy.policy.graphs import graph_from_vectors, tidy
-from plainpolicy.policy.plans import Graph, Node, Vectors, VectorSet
-from plainpolicy.policy.words import rules, summary
+from plainpolicy.api.models import load
+from plainpolicy.api.plan_files import load_plan
+from plainpolicy.policy.forms.plans import Graph, Node, Vectors, VectorSet
+from plainpolicy.policy.value.evaluate import evaluate_plan
+from plainpolicy.policy.value.graphs import graph_from_vectors, tidy
+from plainpolicy.telling.instructions import rules, summary
 from tests.oracles import endless_models, graph_totals, models
 from tests.policy.plans_for_tests import random_graph, random_vectors
 from tests.policy.test_evaluate import countdown

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, settings
 
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import graph_chain
-from plainpolicy.policy.lotteries import branches_of, lottery_of
-from plainpolicy.policy.plans import Graph, Node
-from plainpolicy.policy.risk import chance_of_reaching
-from plainpolicy.policy.spending import spending_of
+from plainpolicy.policy.forms.lotteries import lottery_of
+from plainpolicy.policy.forms.plans import Graph, Node
+from plainpolicy.policy.value.chain import graph_chain
+from plainpolicy.policy.value.graphs import branches_of
+from plainpolicy.policy.value.risk import chance_of_reaching
+from plainpolicy.policy.value.spending import spending_of
 from tests.budget_oracles import spends_of_runs
 from tests.oracles import graph_totals, models, random_model
 

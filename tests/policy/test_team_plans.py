@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plainpolicy.api.team import load_team
+from plainpolicy.api.models import load_team
 from plainpolicy.errors import InputError
 from plainpolicy.plots.teams import draw_members, rule_cards
-from plainpolicy.policy.plans import Graph, Node, Team
-from plainpolicy.policy.team import course_of, joint_run
-from plainpolicy.policy.team_words import team_summary
+from plainpolicy.policy.forms.plans import Graph, Node, Team
+from plainpolicy.policy.value.team import joint_run, team_outlook
+from plainpolicy.telling.teams import team_summary
 from tests.team_oracles import random_team, team_plan_value
 
 LISTEN = Graph([Node("listen", otherwise=0)])
@@ -35,7 +35,7 @@ def random_plan(problem, seed):
 def test_the_value_is_that_of_every_joint_history(seed, shape):
     problem = random_team(seed, *shape, kind="sparse", discount=0.9)
     plan = random_plan(problem, seed)
-    course = course_of(problem, plan)
+    course = team_outlook(problem, plan)
     assert course.value == pytest.approx(team_plan_value(problem, plan), abs=1e-9)
     assert course.states.sum(axis=1) == pytest.approx(np.ones(4))
 
@@ -45,7 +45,7 @@ def test_runs_earn_the_exact_value_on_average():
     plan = random_plan(problem, 1)
     totals = [sum(turn.reward for turn in joint_run(problem, plan, seed)) for seed in range(600)]
     error = np.std(totals) / len(totals) ** 0.5
-    assert np.mean(totals) == pytest.approx(course_of(problem, plan).reward.sum(), abs=3 * error)
+    assert np.mean(totals) == pytest.approx(team_outlook(problem, plan).reward.sum(), abs=3 * error)
     assert list(joint_run(problem, plan, 4)) == list(joint_run(problem, plan, 4))
 
 
@@ -63,7 +63,7 @@ def test_runs_earn_the_exact_value_on_average():
 )
 def test_a_plan_that_does_not_fit_is_refused_with_the_place(plan, message):
     with pytest.raises(InputError, match=message):
-        course_of(load_team("dec-tiger", horizon=2), plan)
+        team_outlook(load_team("dec-tiger", horizon=2), plan)
 
 
 def test_words_cards_and_drawings_use_each_members_own_names_as_text():

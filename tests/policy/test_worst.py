@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plainpolicy.api.models import load
-from plainpolicy.policy.evaluate import graph_chain
-from plainpolicy.policy.plans import Graph, Node
-from plainpolicy.policy.worst import most_spent, worst_case, worst_run
+from plainpolicy.policy.forms.plans import Graph, Node
+from plainpolicy.policy.value.chain import graph_chain
+from plainpolicy.policy.value.worst import most_spent, worst_case, worst_run
 from tests.oracles import endless_models, models
 from tests.policy.plans_for_tests import random_graph
 from tests.solvers.guarantee_oracles import lowest_payoff, outcomes

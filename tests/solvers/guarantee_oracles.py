@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from plainpolicy.policy.plans import chances
+from plainpolicy.policy.forms.plans import chances
 from tests.oracles import dense
 
 

@@ -10,16 +10,15 @@ from plainpolicy.api.models import case, load, load_costs
 from plainpolicy.api.sites import load_sites
 from plainpolicy.errors import InfeasibleError
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import graph_chain
-from plainpolicy.policy.lotteries import tosses_coin
-from plainpolicy.policy.machine import machine_from
-from plainpolicy.policy.plans import Vectors, VectorSet
-from plainpolicy.policy.risk import chance_of_reaching
+from plainpolicy.policy.forms.lotteries import tosses_coin
+from plainpolicy.policy.forms.machine import machine_from
+from plainpolicy.policy.forms.plans import Vectors, VectorSet, graphs_in
+from plainpolicy.policy.value.chain import graph_chain
+from plainpolicy.policy.value.risk import chance_of_reaching
 from plainpolicy.solvers.budget import pool
-from plainpolicy.solvers.budget.answer import graphs_in
 from plainpolicy.solvers.budget.departure import departure_chance
 from plainpolicy.solvers.budget.single import best_choices
-from plainpolicy.solvers.budget.split import Ladder
+from plainpolicy.solvers.budget.split import SpendingOrder
 from plainpolicy.watch import Watch
 from tests.budget_oracles import best_lottery, best_single, between, every_plan
 from tests.oracles import endless_models, graph_totals, models
@@ -194,13 +193,13 @@ def test_the_knapsack_is_solved_exactly(seed, count):
 
 
 def test_equally_steep_steps_are_bought_in_their_own_order():
-    ladder = Ladder.of([np.array([[0, 0], [3, 3], [4 + 1e-15, 4]])])
+    ladder = SpendingOrder.of([np.array([[0, 0], [3, 3], [4 + 1e-15, 4]])])
     assert ladder.totals[:, 1].tolist() == [0, 3, 4] and ladder.climbed(2) == 0
 
 
 def test_identical_sites_are_solved_once(monkeypatch):
-    asked, solve = [], pool.best_offer
-    monkeypatch.setattr(pool, "best_offer", lambda r, w: asked.append(r.site) or solve(r, w))
+    asked, solve = [], pool.solve_subproblem
+    monkeypatch.setattr(pool, "solve_subproblem", lambda r, w: asked.append(r.site) or solve(r, w))
     result = budget(["classic-tiger"] * 8, 8 * 14, discount=0.9)
     assert len(set(asked)) == 1 and result.value == pytest.approx(8 * -135.4, abs=0.01)
     assert sum(row["lottery"] for row in result.details["sites"]) <= 1

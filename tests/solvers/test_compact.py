@@ -9,8 +9,8 @@ from scipy.optimize import linprog
 from plainpolicy.api.models import load
 from plainpolicy.api.simplify import simplify, simplify_curve
 from plainpolicy.errors import InputError
-from plainpolicy.policy.evaluate import evaluate_plan
-from plainpolicy.policy.plans import Graph, Node, Vectors, VectorSet
+from plainpolicy.policy.forms.plans import Graph, Node, Vectors, VectorSet
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.solvers.compact import alpha_min_2
 from plainpolicy.solvers.compact.gaps import Family
 from plainpolicy.watch import Watch

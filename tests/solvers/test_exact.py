@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from plainpolicy.api.models import load
 from plainpolicy.api.solve import solve
-from plainpolicy.policy.evaluate import evaluate_plan
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.solvers.exact import solve_exactly
 from plainpolicy.solvers.exact.iteration import IncrementalPruning
 from plainpolicy.solvers.exact.prune import largest_gain, prune

@@ -14,7 +14,7 @@ from plainpolicy.api.models import load
 from plainpolicy.errors import InputError
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import successors
-from plainpolicy.policy.evaluate import evaluate_plan
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.solvers.grid import budget_on_grid, solve_on_grid
 from plainpolicy.solvers.grid.integer import written_out
 from plainpolicy.solvers.grid.interpolation import Interpolator, successors_of

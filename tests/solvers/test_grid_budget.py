@@ -13,7 +13,7 @@ from scipy.optimize import minimize_scalar
 from plainpolicy.api.models import load, load_costs
 from plainpolicy.errors import InfeasibleError, InputError
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import evaluate_plan
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.solvers.grid.budget import plan_on_grid
 from plainpolicy.solvers.grid.integer import IntegerProgram
 from plainpolicy.solvers.grid.points import make_grid

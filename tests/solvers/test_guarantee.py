@@ -9,7 +9,7 @@ from plainpolicy.errors import InfeasibleError
 from plainpolicy.model import Model
 from plainpolicy.solvers.guarantee.game import Game
 from plainpolicy.solvers.guarantee.pomcp import TreeSearch
-from plainpolicy.solvers.guarantee.position import Position
+from plainpolicy.solvers.guarantee.run_state import RunState
 from plainpolicy.solvers.guarantee.supports import TooManySupportsError
 from tests.oracles import endless_models, graph_totals, models
 from tests.solvers.guarantee_oracles import all_plans, lowest_payoff, outcomes
@@ -116,7 +116,7 @@ def test_the_online_planner_keeps_the_floor_against_bad_luck(model, share, simul
 
 def test_the_tree_is_kept_from_step_to_step_and_when_it_is_moved():
     game = Game(load("classic-tiger"))
-    search, here = TreeSearch(game, 500, 0), Position.at_start(game, -2000)
+    search, here = TreeSearch(game, 500, 0), RunState.at_start(game, -2000)
     for _ in range(12):
         before = search.inherited
         action = search.decide(here)

@@ -7,7 +7,7 @@ from plainpolicy.api.models import load
 from plainpolicy.api.solve import solve
 from plainpolicy.errors import InputError
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import evaluate_plan
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.solvers.search import Search, regions
 from plainpolicy.watch import Watch
 from tests.oracles import best_value, dense, endless_models, graph_totals, models, random_model

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plainpolicy.api.team import load_team, team
+from plainpolicy.api.models import load_team
+from plainpolicy.api.team import team
 from plainpolicy.solvers.team.answer import answer
 from plainpolicy.solvers.team.blocks import plans_in_blocks
 from plainpolicy.solvers.team.export import histories_kept

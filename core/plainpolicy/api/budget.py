@@ -5,30 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from plainpolicy.api.common import (
-    PathLike,
-    Start,
-    begin,
-    check_count,
-    check_method,
-    check_number,
-    finish,
-)
-from plainpolicy.api.models import ModelSource
-from plainpolicy.api.sites import Costs, Risk, SitesSource, load_sites, read_risks, require_costs
+from plainpolicy.api.common import begin, finish
+from plainpolicy.api.sites import Costs, Risk, load_sites, read_risks, require_costs
+from plainpolicy.api.sources import ModelSource, SitesSource
+from plainpolicy.checks import check_count, check_method, check_number
 from plainpolicy.defaults import PRECISION, SECONDS
 from plainpolicy.errors import Fault, InputError
+from plainpolicy.formats.files import PathLike
 from plainpolicy.model import Model
+from plainpolicy.model.settings import Start
 from plainpolicy.result import Result
 from plainpolicy.solvers.budget.answer import with_spending
-from plainpolicy.solvers.budget.pool import Pool
+from plainpolicy.solvers.budget.pool import ColumnPool
 from plainpolicy.solvers.budget.solve import plan_within
-from plainpolicy.solvers.budget.tradeoff import BudgetCurve
+from plainpolicy.solvers.budget.tradeoff import BudgetCurve, with_curve
 from plainpolicy.solvers.grid import budget_on_grid
-from plainpolicy.solvers.guarantee.hard import hard_budget_curve, hard_budget_plan
+from plainpolicy.solvers.guarantee.hard import hard_budget
 from plainpolicy.watch import Watch
-
-__all__ = ["METHODS", "ON_A_GRID", "BudgetCurve", "budget", "budget_curve", "hard_curve"]
 
 METHODS = {
     "columns": "Suits any model and many sites: keeps improving, and proves how close it is.",
@@ -113,7 +106,7 @@ def budget(
     _check_together({option for option, used in given.items() if used}, method)
     watch = begin(seconds, precision, seed, watch)
     if hard:
-        result = _hard(sites[0], amount, curve, precision, seed, watch)
+        result = hard_budget(sites[0], amount, curve, precision, seed, watch)
     elif amount is not None and method in ON_A_GRID:
         result = budget_on_grid(
             sites[0].before_costs(),
@@ -140,9 +133,9 @@ def budget(
             seed=seed,
             watch=watch,
         )
-        result = _with_curve(traced, amount, deterministic)
+        result = with_curve(traced, amount, deterministic)
     else:
-        pool = Pool(sites, risks, exact=method == "exact", seed=seed, scheduler=scheduler)
+        pool = ColumnPool(sites, risks, exact=method == "exact", seed=seed, scheduler=scheduler)
         result = plan_within(pool, amount, size, deterministic, precision, watch)
         result = replace(result, method=method)
     return finish(result, _notices(sites), out, sites[0] if len(sites) == 1 else None)
@@ -180,7 +173,7 @@ def budget_curve(
     require_costs(sites)
     check_number(relative_precision, "relative_precision", 0)
     watch, exact = begin(seconds, precision, seed, watch), method == "exact"
-    pool = Pool(sites, {}, exact=exact, seed=seed, scheduler=scheduler, with_vectors=False)
+    pool = ColumnPool(sites, {}, exact=exact, seed=seed, scheduler=scheduler, with_vectors=False)
     return BudgetCurve.traced(pool, precision, relative_precision, watch)
 
 
@@ -214,46 +207,6 @@ def _check_together(given: set[str], method: str) -> None:
         ]
     if faults:
         raise InputError.of(faults)
-
-
-def _with_curve(traced: BudgetCurve, amount: float | None, deterministic: bool) -> Result:
-    result = traced.at(
-        traced.points[-1][0] if amount is None else amount, deterministic=deterministic
-    )
-    details = {
-        "curve_bound": [list(point) for point in traced.bounds],
-        "curve_gap": traced.gap,
-        "enough_budget": traced.enough,
-    }
-    return replace(
-        result,
-        curve=traced.single_points() if deterministic else traced.points,
-        status=result.status if traced.status == "optimal" else traced.status,
-        details={**result.details, **details},
-    )
-
-
-def _hard(
-    model: Model, amount: float | None, curve: bool, precision: float, seed: int, watch: Watch
-) -> Result:
-    benefit, results = model.before_costs(), []
-    if amount is not None:
-        part = watch.within(watch.remaining / (1 + curve))
-        results.append(hard_budget_plan(benefit, amount, precision, part, seed))
-    if not curve:
-        return with_spending(results[0], [model], amount or 0.0, seed)
-    steps = hard_budget_curve(benefit, precision, watch, seed)
-    result = results[0] if results else steps[-1]
-    statuses = {each.status for each in (result, *steps)}
-    result = replace(
-        result,
-        curve=tuple((step.details["budget"], step.value) for step in steps),
-        status=max(statuses, key=("optimal", "finished", "stopped").index),
-        seconds=watch.elapsed,
-    )
-    return with_spending(
-        result, [model], result.details["budget"] if amount is None else amount, seed
-    )
 
 
 def _notices(sites: Sequence[Model]) -> list[str]:

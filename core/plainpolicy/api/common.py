@@ -1,42 +1,16 @@
-"""What the functions for all the questions share: defaults, checks and the last step."""
+"""The first and the last step of every question."""
 
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Integral, Real
-from typing import TypeAlias
 
 from plainpolicy.api.plan_files import save
-from plainpolicy.errors import InputError, suggest
+from plainpolicy.checks import check_count, check_number
+from plainpolicy.formats.files import PathLike
 from plainpolicy.result import Result
 from plainpolicy.watch import Watch
-
-Start: TypeAlias = str | Sequence[float] | None
-PathLike: TypeAlias = str | os.PathLike[str]
-
-
-def check_method(method: str, known: Iterable[str]) -> None:
-    """Refuse a method that the question does not have."""
-    if method not in (names := list(known)):
-        raise InputError(f"There is no method '{method}'.", suggest(str(method), names), "--method")
-
-
-def check_count(count: object, option: str, least: int = 1) -> int:
-    """A whole number that is ``least`` or more."""
-    if not isinstance(count, Integral) or int(count) < least:
-        raise InputError(f"{count} will not do.", f"Give a whole number from {least} up.", option)
-    return int(count)
-
-
-def check_number(number: object, option: str, least: float = -math.inf) -> float:
-    """A finite number that is ``least`` or more."""
-    if not isinstance(number, Real) or not least <= float(number) or math.isinf(number):
-        remedy = "Give a finite number" + (f" from {least:g} up." if least > -math.inf else ".")
-        raise InputError(f"{number} will not do.", remedy, option)
-    return float(number)
 
 
 def begin(seconds: float, precision: float, seed: int, watch: Watch | None) -> Watch:

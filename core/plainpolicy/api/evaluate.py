@@ -5,20 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from plainpolicy.api.common import PathLike, Start, check_count, finish
-from plainpolicy.api.models import ModelSource
+from plainpolicy.api.common import finish
+from plainpolicy.api.models import load_team
 from plainpolicy.api.plan_files import PlanSource, load_plan_noted
-from plainpolicy.api.sites import Costs, SitesSource, load_sites
-from plainpolicy.api.team_models import TeamSource, is_team
+from plainpolicy.api.sites import Costs, load_sites
+from plainpolicy.api.sources import AnySource, ModelSource, SitesSource, TeamSource, open_problem
+from plainpolicy.checks import check_count
 from plainpolicy.errors import InputError
-from plainpolicy.formats.files import naming
-from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import Evaluation, evaluate_chain, evaluate_plan, graph_chain
-from plainpolicy.policy.plans import Graph, Plan, Sites
-from plainpolicy.policy.sites import site_chains
-from plainpolicy.policy.worst import worst_case
+from plainpolicy.formats.files import PathLike, naming
+from plainpolicy.model.settings import Start
+from plainpolicy.model.subject import SiteModels, first_model, models_of
+from plainpolicy.model.team import TeamModel, require_horizon
 from plainpolicy.result import Result
+from plainpolicy.result.conclude import evaluated
 
 
 def evaluate(
@@ -43,45 +44,23 @@ def evaluate(
     -20.0
     """
     check_count(seed, "--seed", 0)
-    if is_team(model):
-        from plainpolicy.api.team import evaluate_team
-
-        if costs is not None or stages:
-            raise InputError("A team's model has no costs or stages.", "Leave that option out.")
-        team: TeamSource = model  # type: ignore[assignment]
-        return evaluate_team(team, plan, horizon=horizon, discount=discount, start=start, out=out)
-    sources: SitesSource = model  # type: ignore[assignment]
-    sites = load_sites(
-        sources, costs=costs, horizon=horizon, discount=discount, start=start, stages=stages
+    subject = evaluation_subject(
+        model, costs, horizon=horizon, discount=discount, start=start, stages=stages
     )
-    policy, assumed = load_plan_noted(plan, sites[0])
+    policy, assumed = load_plan_noted(plan, first_model(subject))
     with naming(plan if isinstance(plan, str | os.PathLike) else ""):
-        result = _followed(sites, policy, seed)
-    notices = [notice for site in sites for notice in site.notices]
-    return finish(replace(result, notices=assumed), notices, out, sites[0])
+        result = evaluated(subject, policy, seed)
+    notices = [notice for site in models_of(subject) for notice in site.notices]
+    named = None if isinstance(subject, TeamModel) else first_model(subject)
+    return finish(replace(result, notices=assumed), notices, out, named)
 
 
-def _followed(sites: Sequence[Model], plan: Plan, seed: int) -> Result:
-    earned: list[Evaluation]
-    if not isinstance(plan, Sites) and len(sites) > 1:
-        raise InputError(f"This plan is not for {len(sites)} sites.", "Give one model.")
-    if isinstance(plan, Graph | Sites):
-        chains = (
-            site_chains(sites, plan) if isinstance(plan, Sites) else [graph_chain(sites[0], plan)]
-        )
-        earned, worst = [*map(evaluate_chain, chains)], sum(map(worst_case, chains))
-    else:
-        earned, worst = [evaluate_plan(sites[0], plan, seed)], None
-    value, spends = sum(e.value for e in earned), [e.spend for e in earned if e.spend is not None]
-    charged = [
-        e.costs[name] for e, site in zip(earned, sites, strict=True) for name in site.charged
-    ]
-    return Result(
-        policy=plan,
-        value=value,
-        value_error=earned[0].value_error,
-        spend=sum(spends) if spends else None,
-        worst_case=worst,
-        method="evaluate",
-        details={"benefit": value + sum(charged)} if charged else {},
-    )
+def evaluation_subject(source: AnySource, costs: Costs, **settings: Any) -> TeamModel | SiteModels:
+    """A team with its horizon, or else sites with their costs. One model is one site."""
+    problem = open_problem(source)
+    if not isinstance(problem.given, TeamModel):
+        return load_sites(problem, costs=costs, **settings)
+    if costs is not None or settings.pop("stages"):
+        raise InputError("A team's model has no costs or stages.", "Leave that option out.")
+    require_horizon(team := load_team(problem.given, **settings))
+    return team

@@ -4,119 +4,39 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from plainpolicy.api.common import PathLike, Start, check_count
-from plainpolicy.api.models import ModelSource, PlanSource, load, load_plan
-from plainpolicy.api.team_models import is_team, load_team
-from plainpolicy.domains import all_cases
+from plainpolicy.api.plan_files import PlanSource, load_plan
+from plainpolicy.api.sources import ModelSource, SitesSource, TeamSource, open_problem
+from plainpolicy.checks import check_count
 from plainpolicy.errors import InputError, suggest
-from plainpolicy.formats.files import naming, read_bytes
-from plainpolicy.formats.history import History, entries_from, read_history
-from plainpolicy.formats.names import Names
-from plainpolicy.formats.plan_json import as_object, parse
-from plainpolicy.formats.result_json import plan_in
+from plainpolicy.formats.files import PathLike, naming, read_bytes
+from plainpolicy.formats.plans.plan_json import as_object, parse
+from plainpolicy.formats.plans.result_json import plan_in
+from plainpolicy.formats.tables.history import History, entries_from, read_history
 from plainpolicy.formats.text import decode
-from plainpolicy.model import Model
+from plainpolicy.model import Model, words
 from plainpolicy.model.beliefs import openings
 from plainpolicy.model.model import require_value
+from plainpolicy.model.settings import Start
+from plainpolicy.model.subject import Subject, first_model, models_of
 from plainpolicy.model.team import Member, TeamModel
-from plainpolicy.policy import words
-from plainpolicy.policy.following import Entry, Follower, Position
-from plainpolicy.policy.plans import Graph, Plan, Sites, Team, Vectors
-from plainpolicy.policy.playing import Played, World
+from plainpolicy.policy.field.following import Follower
+from plainpolicy.policy.field.guide import Future, Guide, played
+from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Team, Vectors
 from plainpolicy.result import Result
-
-Subject: TypeAlias = ModelSource | TeamModel | Sequence[ModelSource]
-"""One model, a team's, or one for each site."""
+from plainpolicy.telling.field import next_step
 
 HistorySource: TypeAlias = Iterable[Sequence[str | None]] | PathLike
 
 _LIMITS = ("budget", "floor", "overspend_chance", "highest_floor")
 
 
-@dataclass(frozen=True, eq=False)
-class Guide:
-    """A plan followed through a history of T steps.
-
-    Attributes:
-        who: the model, or the member of a team, whose names are used.
-        plan: the graph or vectors that were followed.
-        history: what was done and seen.
-        positions: T + 1 of them: before each step, and now.
-        horizon: the number of decisions that the plan covers, or None.
-        view: the part of the state that was in plain view at the start, if the model has one.
-        rejoin: whether a graph is taken up at its best rule after a step that it did not foresee.
-    """
-
-    who: Model | Member
-    plan: Graph | Vectors
-    history: tuple[Entry, ...]
-    positions: tuple[Position, ...]
-    horizon: int | None
-    view: int
-    rejoin: bool
-
-    @property
-    def now(self) -> Position:
-        """The present belief, and the rule that applies."""
-        return self.positions[-1]
-
-    @property
-    def action(self) -> str | None:
-        """The next action; None if lots must be drawn among ``now.actions``, or there is none."""
-        return self.now.action
-
-    @property
-    def advice(self) -> str:
-        """What to do next, in words."""
-        labels, actions = self.who.labels, self.now.actions
-        if self.action is not None:
-            return f"{words.capital(words.command(labels, self.action))}."
-        if actions:
-            lots = (f"{words.command(labels, a)} ({words.percent(c)})" for a, c in actions.items())
-            return f"Draw lots: {words.listed(lots)}."
-        if self.horizon is not None and len(self.history) >= self.horizon:
-            return f"The plan has ended: it covers {words.counted(self.horizon, labels.step)}."
-        return "The plan has no rule for what is now in plain view."
-
-    def follower(self) -> Follower:
-        """A follower that stands where this guide does."""
-        follower = Follower(
-            self.who,
-            self.plan,
-            self.positions[0].belief,
-            horizon=self.horizon,
-            view=self.view,
-            rejoin=self.rejoin,
-        )
-        for entry in self.history:
-            follower.advance(entry)
-        return follower
-
-
-@dataclass(frozen=True, eq=False)
-class Future:
-    """A simulated future.
-
-    Attributes:
-        truth: the state that was drawn for the present.
-        steps: each step's action, observation, true state afterwards and reward.
-        guide: the guide with these steps added to its history. It knows nothing of the truth.
-        payoff: the total of the rewards, discounted to the present.
-    """
-
-    truth: str
-    steps: tuple[Played, ...]
-    guide: Guide
-    payoff: float
-
-
 def field_guide(
-    model: Subject,
+    model: SitesSource | TeamSource,
     plan: PlanSource,
     history: HistorySource = (),
     *,
@@ -143,8 +63,9 @@ def field_guide(
     >>> field_guide("sumatran-tiger", plan, [("manage", "absent")] * 10).action
     'survey'
     """
-    options = {"horizon": horizon, "discount": discount, "start": start, "stages": stages}
-    whole = _loaded(model, options)
+    whole = open_problem(
+        model, horizon=horizon, discount=discount, start=start, stages=stages
+    ).subject
     policy = load_plan(plan, first_model(whole))
     who, own = part_of(whole, policy, part)
     if rejoin is None:
@@ -164,42 +85,25 @@ def field_guide(
         opening, belief, steps = 0, None, first_model(whole).horizon
     follower = Follower(who, own, belief, horizon=steps, view=opening, rejoin=rejoin)
     positions = (follower.position, *(follower.advance(entry) for entry in entries))
-    return Guide(who, own, entries, positions, steps, opening, rejoin)
+    return _advised(Guide(who, own, entries, positions, steps, opening, rejoin))
 
 
 def play(guide: Guide, actions: Iterable[str | None], *, seed: int = 0) -> Future:
     """Simulate on from a guide's present belief. An action of None is whatever the plan says.
 
-    A seed fixes the luck of each step, whatever is done. The future ends at the model's horizon.
+    A seed fixes the random draws of each step, whatever is done. The future ends at the horizon.
 
     >>> from plainpolicy import simplify
     >>> guide = field_guide("sumatran-tiger", simplify("sumatran-tiger", 3))
     >>> [step.action for step in play(guide, [None, "stop"]).steps]
     ['manage', 'stop']
     """
-    model, belief = guide.who, guide.now.belief
-    if not isinstance(model, Model) or belief is None:
-        remedy = "Play a plan for one model or one site."
-        raise InputError("What one member sees depends on what the others do.", remedy)
-    world = World(model, belief, len(guide.history), check_count(seed, "seed", 0))
-    truth, follower = model.states[world.state], guide.follower()
-    lots, names = np.random.default_rng([seed, 1]), Names("action", model.actions)
-    steps, positions = [], []
-    for action in actions:
-        advised, lot = follower.position.actions, lots.random()
-        if world.step >= (model.horizon or world.step + 1) or (action is None and not advised):
-            break
-        if action is None:
-            passed = np.searchsorted(np.cumsum([*advised.values()])[:-1], lot, "right")
-            action = [*advised][passed]
-        steps.append(step := world.act(model.actions[names.find(str(action), "actions")]))
-        positions.append(follower.advance(Entry(step.action, step.observation)))
-    longer = replace(
-        guide,
-        history=(*guide.history, *(Entry(step.action, step.observation) for step in steps)),
-        positions=(*guide.positions, *positions),
-    )
-    return Future(truth, tuple(steps), longer, world.payoff)
+    future = played(guide, actions, check_count(seed, "seed", 0))
+    return replace(future, guide=_advised(future.guide))
+
+
+def _advised(guide: Guide) -> Guide:
+    return replace(guide, advice=next_step(guide))
 
 
 def loads_history(data: bytes | str, name: str, who: Model | Member) -> History:
@@ -227,25 +131,16 @@ def file_keeps_limits(data: bytes) -> bool:
         return False
 
 
-def first_model(whole: Model | TeamModel | Sequence[Model]) -> Model:
-    """The model, a team's shared one, or the first site's."""
-    if isinstance(whole, TeamModel):
-        return whole.shared
-    return whole if isinstance(whole, Model) else whole[0]
-
-
-def part_names(whole: Model | TeamModel | Sequence[Model], plan: Plan) -> list[str]:
+def part_names(whole: Subject, plan: Plan) -> list[str]:
     """The sites or members that a plan has a part for; none if it is a single plan."""
     if isinstance(plan, Team) and isinstance(whole, TeamModel):
         return [member.name for member in whole.members]
-    if isinstance(whole, Sequence):
-        return [f"{n}. {site.labels.title or 'Site'}" for n, site in enumerate(whole, 1)]
+    if isinstance(whole, tuple):
+        return models_of(whole).names()
     return [f"Site {n + 1}" for n in range(len(plan.sites))] if isinstance(plan, Sites) else []
 
 
-def part_of(
-    whole: Model | TeamModel | Sequence[Model], plan: Plan, part: int | None
-) -> tuple[Model | Member, Graph | Vectors]:
+def part_of(whole: Subject, plan: Plan, part: int | None) -> tuple[Model | Member, Graph | Vectors]:
     """Who follows the plan, and their own part of it."""
     if isinstance(plan, Team) and not isinstance(whole, TeamModel):
         raise InputError("This plan is for a team.", "Give the team's model.")
@@ -267,7 +162,7 @@ def part_of(
     if isinstance(whole, TeamModel) and isinstance(plan, Team):
         member = whole.members[index]
         return replace(member, labels=replace(member.labels, step=whole.labels.step)), own
-    return whole[index] if isinstance(whole, Sequence) else first_model(whole), own
+    return whole[index] if isinstance(whole, tuple) else first_model(whole), own
 
 
 def opening_views(model: Model) -> list[str]:
@@ -286,20 +181,3 @@ def _opening(model: Model, view: str | None) -> tuple[int, float, Any]:
             problem = f"'{view}' cannot be in view at the start."
         raise InputError(problem, suggest(str(view), views) if views else "Leave it out.", "view")
     return found[views.index(view)]
-
-
-def _loaded(source: Subject, options: dict[str, Any]) -> Model | TeamModel | tuple[Model, ...]:
-    """The subject with its settings. A built-in case may be of any kind."""
-    if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113 - It never raises.
-        for known in all_cases():
-            if known.name == source.lower() and known.kind == "sites":
-                return _loaded(known.build(), options)
-    if isinstance(source, str | os.PathLike):
-        source = load_team(source) if is_team(source) else load(source)
-    if isinstance(source, TeamModel):
-        return source.replace(shared=load(source.shared, **options))
-    if isinstance(source, tuple | list):
-        if not source:
-            raise InputError("There are no sites.", "Give one model for each.")
-        return tuple(load(site, **options) for site in source)
-    return load(source, **options)  # type: ignore[arg-type]

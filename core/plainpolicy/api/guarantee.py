@@ -5,31 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from plainpolicy.api.common import (
-    PathLike,
-    Start,
-    begin,
-    check_count,
-    check_method,
-    check_number,
-    finish,
-)
-from plainpolicy.api.models import ModelSource, load
+from plainpolicy.api.common import begin, finish
+from plainpolicy.api.models import load
+from plainpolicy.api.sources import ModelSource
+from plainpolicy.checks import check_count, check_method, check_number
 from plainpolicy.defaults import PRECISION, SECONDS
 from plainpolicy.errors import InputError, suggest
-from plainpolicy.model import Model
-from plainpolicy.policy import words
-from plainpolicy.policy.machine import numbering
+from plainpolicy.formats.files import PathLike
+from plainpolicy.model.settings import Start
+from plainpolicy.policy.forms.machine import numbering
 from plainpolicy.result import Result
+from plainpolicy.result.floors import Choice, FloorCurve
 from plainpolicy.solvers.guarantee.answers import by_graph, by_online_search, floor_curve
-from plainpolicy.solvers.guarantee.curve import FloorCurve
 from plainpolicy.solvers.guarantee.game import Game
-from plainpolicy.solvers.guarantee.notices import CAUTIOUS, safely, too_high
+from plainpolicy.solvers.guarantee.notices import CAUTIOUS, too_high
 from plainpolicy.solvers.guarantee.pomcp import TreeSearch
-from plainpolicy.solvers.guarantee.position import Choice, Position
+from plainpolicy.solvers.guarantee.run_state import RunState
 from plainpolicy.watch import Watch
-
-__all__ = ["Choice", "FloorCurve", "OnlinePlanner", "guarantee", "guarantee_curve", "promise"]
 
 METHODS = {
     "graph": "A whole plan, with an exact expected value and a proved worst case.",
@@ -109,27 +101,6 @@ def guarantee_curve(
     return floor_curve(Game(problem), precision, watch, seed)
 
 
-def promise(model: Model, result: Result) -> str:
-    """What a result of :func:`guarantee` promises and what that costs, in a sentence or two.
-
-    >>> promise(load("mining-robot"), guarantee("mining-robot", 5))
-    'Never less than 6.25. On average 37, which is 8 less than with no promise.'
-    """
-    sign, less = (-1, "more") if model.is_cost else (1, "less")
-    least = f"{floor_in_words(model, result.worst_case or 0.0)} {model.labels.unit}".strip()
-    opening = f"Never costs more than {least}" if model.is_cost else f"Never less than {least}"
-    given_up = words.number(result.details["unconstrained_value"] - result.value)
-    price = "the same as" if given_up == "0" else f"which is {given_up} {less} than"
-    return f"{opening}. On average {words.number(sign * result.value)}, {price} with no promise."
-
-
-def floor_in_words(model: Model, floor: float) -> str:
-    """A floor in a few figures, rounded so that it is still kept; as a cost in a cost model."""
-    digits = max(4, len(f"{abs(floor):.0f}") + (abs(floor) < 1e4))
-    kept = safely(floor, -1 if model.is_cost else 1, 1e-11 * abs(floor) + 1e-12, digits)
-    return f"{float(kept):,.15g}"
-
-
 class OnlinePlanner:
     """G-POMCP, one decision at a time: no run that it guides earns less than ``floor``.
 
@@ -165,7 +136,7 @@ class OnlinePlanner:
         self.highest_floor = float(game.future[0, opening])
         if floor > self.highest_floor + game.rounding:
             raise too_high(game, floor, self.highest_floor, self.notices)
-        self._here = Position.at_start(game, min(floor, self.highest_floor), opening)
+        self._here = RunState.at_start(game, min(floor, self.highest_floor), opening)
         self._search = TreeSearch(game, simulations, seed)
         self._decided: int | None = None
 

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from plainpolicy.errors import InputError
-from plainpolicy.formats import plan_json, plans, result_json
 from plainpolicy.formats.files import PathLike, naming, read_bytes, write_atomically
+from plainpolicy.formats.plans import plan_json, result_json
+from plainpolicy.formats.plans import reader as plans
 from plainpolicy.formats.text import decode
 from plainpolicy.model import Model
-from plainpolicy.policy.plans import Plan
+from plainpolicy.policy.forms.plans import Plan
 from plainpolicy.result import Result
 
 PlanSource: TypeAlias = Plan | Result | Mapping[str, Any] | str | os.PathLike[str]
@@ -70,7 +71,7 @@ def dumps_plan(
     answer: Result | Plan, model: object, extension: str
 ) -> tuple[bytes, tuple[str, ...]]:
     """The content that :func:`save` would write, and its notices."""
-    from plainpolicy.formats.plan_writer import write_plan  # It brings in the compiled evaluator.
+    from plainpolicy.formats.plans.writer import write_plan  # It brings in the compiled evaluator.
 
     if not isinstance(answer, Result | Plan):
         raise InputError("Only a result or a plan can be saved.", "Write a model with convert().")

@@ -3,30 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TypeAlias
 
-from plainpolicy.api.common import (
-    PathLike,
-    Start,
-    begin,
-    check_count,
-    check_method,
-    finish,
-)
-from plainpolicy.api.models import ModelSource, load, load_plan
+from plainpolicy.api.common import begin, finish
+from plainpolicy.api.models import load
+from plainpolicy.api.plan_files import load_plan
+from plainpolicy.api.solve import METHODS as SOLVE_METHODS
+from plainpolicy.api.sources import ModelSource
+from plainpolicy.checks import check_count, check_method
 from plainpolicy.defaults import PRECISION, SECONDS
 from plainpolicy.errors import InputError
+from plainpolicy.formats.files import PathLike
 from plainpolicy.model import Model
-from plainpolicy.policy.plans import Graph, Vectors
-from plainpolicy.policy.tracking import stack_of
+from plainpolicy.model.settings import Start
+from plainpolicy.policy.forms.plans import Graph, Vectors
+from plainpolicy.policy.value.tracking import stack_of
 from plainpolicy.result import Result
-from plainpolicy.solvers.compact.curve import MILESTONES, SHARE_EXPLAINED, SizeCurve
+from plainpolicy.result.details import SmallPlanDetails, with_details
+from plainpolicy.result.sizes import SizeCurve
 from plainpolicy.solvers.compact.papers import SOLVING
 from plainpolicy.solvers.compact.sizes import full_plan, trace_sizes
 from plainpolicy.watch import Watch
-
-__all__ = ["METHODS", "MILESTONES", "SHARE_EXPLAINED", "SizeCurve", "simplify", "simplify_curve"]
 
 METHODS = {
     "best": "The small plan that earns most, whether rules or vectors.",
@@ -68,8 +65,7 @@ def simplify(
     problem = load(model, horizon=horizon, discount=discount, start=start, stages=stages)
     sizes = [check_count(size, "--size")]
     curve = _trace(problem, sizes, method, vectors, seconds, precision, seed, watch)
-    result = curve.at(1)
-    result = replace(result, details={**result.details, "baseline": curve.baseline})
+    result = with_details(curve.at(1), SmallPlanDetails(baseline=curve.baseline))
     return finish(result, problem.notices, out, problem)
 
 
@@ -126,13 +122,10 @@ def _trace(
 def _given(model: Model, source: FullPlan | None) -> Result | Vectors | Graph | None:
     if source is None:
         return None
-    if (
-        isinstance(source, Result)
-        and source.vectors
-        and source.method in ("search", "exact", "grid")
-    ):
+    if isinstance(source, Result) and source.vectors and source.method in SOLVE_METHODS:
         stack_of(model, source.vectors)
-        return source
+        # Its bounds hold only for the model that was solved. For any other, just the vectors serve.
+        return source if source._solved == model.fingerprint else source.vectors
     plan = load_plan(source, model)
     if isinstance(plan, Vectors):
         stack_of(model, plan)

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
-from plainpolicy.api.common import PathLike, Start
-from plainpolicy.api.models import ModelSource, cases, load, load_costs
+from plainpolicy.api.models import load_costs
+from plainpolicy.api.sources import ModelSource, SitesSource, open_problem
 from plainpolicy.errors import Fault, InputError, suggest
-from plainpolicy.formats.names import finite_number
+from plainpolicy.formats.files import PathLike
 from plainpolicy.model import Model
 from plainpolicy.model.model import require_value
-from plainpolicy.policy.sites import check_alike
-from plainpolicy.policy.words import counted
-
-SitesSource: TypeAlias = ModelSource | Sequence[ModelSource]
-"""One model or several. The name of a built-in case of several sites stands for them all."""
+from plainpolicy.model.names import finite_number
+from plainpolicy.model.problem import Problem
+from plainpolicy.model.settings import Start
+from plainpolicy.model.subject import SiteModels, models_of
+from plainpolicy.model.words import counted
 
 CostTable: TypeAlias = PathLike | Mapping[str, float]
 Costs: TypeAlias = CostTable | Sequence[CostTable] | None
@@ -27,41 +26,38 @@ _MOST_RISKS = 4
 
 
 def load_sites(
-    models: SitesSource,
+    models: SitesSource | Problem,
     *,
     costs: Costs = None,
     horizon: int | None = None,
     discount: float | None = None,
     start: Start = None,
     stages: Sequence[ModelSource] = (),
-) -> tuple[Model, ...]:
+) -> SiteModels:
     """Sites that can share a budget. ``costs`` is one table for all, or one for each.
 
     >>> len(load_sites("reserves")), len(load_sites(["sumatran-tiger"] * 2))
     (4, 2)
     """
-    sources = [site for source in _listed(models) for site in _expanded(source)]
-    if not sources:
-        raise InputError("There are no sites.", "Give at least one model.")
-    if stages and len(sources) > 1:
+    problem = open_problem(
+        models, ["model", "sites"], horizon=horizon, discount=discount, start=start, stages=stages
+    )
+    if stages and len(models_of(problem.given)) > 1:
         remedy = "Leave it out, or give a single model."
         raise InputError("The later years of one model cannot serve several.", remedy, "--stages")
-    sites = [
-        load(source, horizon=horizon, discount=discount, start=start, stages=stages)
-        for source in sources
-    ]
-    check_alike(sites)
+    models_of(problem.subject).check_alike()
+    sites = list(models_of(problem.subject))
     tables = [] if costs is None else _listed(costs)
     if len(tables) not in (0, 1, len(sites)):
-        problem = f"There are {len(tables)} costs tables for {counted(len(sites), 'site')}."
-        raise InputError(problem, "Give one for all the sites, or one for each.", "--costs")
+        found = f"There are {len(tables)} costs tables for {counted(len(sites), 'site')}."
+        raise InputError(found, "Give one for all the sites, or one for each.", "--costs")
     for index, site in enumerate(sites):
         require_value(site)
         try:
             sites[index] = load_costs(site, tables[index % len(tables)]) if tables else site
         except InputError as error:
             raise _at_site(error, index, sites) from None
-    return tuple(sites)
+    return SiteModels(sites)
 
 
 def require_costs(sites: Iterable[Model]) -> None:
@@ -110,14 +106,6 @@ def _pair(text: object) -> tuple[str, float]:
         remedy = "Write STATE=CHANCE, such as extinct=0.1."
         raise InputError(f"'{text}' is not a limit on a risk.", remedy, "--risk")
     return state.strip(), finite_number(chance.strip(), "--risk")
-
-
-def _expanded(source: ModelSource) -> Sequence[ModelSource]:
-    if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113 - It never raises.
-        for case in cases():
-            if case.kind == "sites" and case.name == source.lower():
-                return tuple(case.build())
-    return [source]
 
 
 def _at_site(error: InputError, index: int, sites: Sequence[Model]) -> InputError:

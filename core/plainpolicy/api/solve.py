@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from plainpolicy.api.common import PathLike, Start, begin, check_method, finish
-from plainpolicy.api.models import ModelSource, load
+from plainpolicy.api.common import begin, finish
+from plainpolicy.api.models import load
+from plainpolicy.api.sources import ModelSource
+from plainpolicy.checks import check_method
 from plainpolicy.defaults import PRECISION, SECONDS
 from plainpolicy.errors import InputError
+from plainpolicy.formats.files import PathLike
+from plainpolicy.model.settings import Start
 from plainpolicy.result import Result
 from plainpolicy.solvers.search import Search
 from plainpolicy.solvers.search.answer import answer
@@ -58,4 +63,4 @@ def solve(
         search = Search(problem, precision, watch, seed=seed)
         search.improve(watch)
         result = answer(search, watch.elapsed, seed)
-    return finish(result, problem.notices, out, problem)
+    return finish(replace(result, _solved=problem.fingerprint), problem.notices, out, problem)

@@ -12,9 +12,10 @@ from collections.abc import Sequence
 
 import typer
 
-from plainpolicy.errors import InfeasibleError, InputError
+from plainpolicy.cli.options import with_groups
+from plainpolicy.errors import InfeasibleError, InputError, SolverError, printable
 
-BAD_INPUT, NO_PLAN = 2, 3
+OUR_FAULT, BAD_INPUT, NO_PLAN = 1, 2, 3
 
 _ORDER = (
     *("explore", "inspect", "convert", "solve", "simplify", "budget"),
@@ -33,12 +34,13 @@ def _application() -> typer.Typer:
     )
     for name in _ORDER:
         module = importlib.import_module(f"{__name__}.commands.{name}")
-        application.command(name)(getattr(module, name))
+        defaults = getattr(module, "DEFAULTS", {})
+        application.command(name)(with_groups(getattr(module, name), **defaults))
     return application
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run one command, and exit with 0, ``BAD_INPUT`` or ``NO_PLAN``."""
+    """Run one command, and exit with 0, ``OUR_FAULT``, ``BAD_INPUT`` or ``NO_PLAN``."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words == ["--version"]:
         from importlib.metadata import version
@@ -57,11 +59,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (InputError, InfeasibleError) as error:
         print(printable(str(error)), file=sys.stderr)
         raise SystemExit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN) from None
+    except SolverError as error:
+        print(printable(str(error)), file=sys.stderr)
+        raise SystemExit(OUR_FAULT) from None
     except MemoryError:
         print("Memory ran out. Try a shorter horizon or a smaller model.", file=sys.stderr)
         raise SystemExit(BAD_INPUT) from None
-
-
-def printable(text: str) -> str:
-    """``text`` without the control characters by which a name could steer the terminal."""
-    return "".join(c if c in "\n\t" or c.isprintable() else " " for c in text)

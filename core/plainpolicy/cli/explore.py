@@ -10,7 +10,7 @@ import sys
 import time
 import webbrowser
 
-from plainpolicy.api.study import build, study_of
+from plainpolicy.api.study import study_of
 from plainpolicy.assets import ASSETS, EXPLORER
 from plainpolicy.errors import InputError
 
@@ -23,12 +23,9 @@ _SETTINGS = {
     "client.showErrorDetails": "none",
     "client.showErrorLinks": "false",
     "client.toolbarMode": "minimal",
-    "global.developmentMode": "false",
     "global.disableWidgetStateDuplicationWarning": "true",
-    "logger.hideWelcomeMessage": "true",
     "logger.level": "warning",
     "runner.magicEnabled": "false",
-    "runner.postScriptGC": "false",  # A full collection after every click is slower than the click.
     "server.fileWatcherType": "none",
     "server.headless": "true",
     "server.maxUploadSize": "100",
@@ -42,10 +39,10 @@ def explore(
 ) -> None:
     """Serve the explorer, with a case, a model's file or a study open, until Ctrl-C or SIGTERM."""
     if model is not None:
-        build(study_of(model).source)
+        study_of(model).source.solvable()
     port = free_port(host, port)
     settings = _SETTINGS | {"server.address": host, "server.port": str(port)}
-    command = [sys.executable, "-P", str(EXPLORER / "pages" / "parts" / "server.py"), model or ""]
+    command = [sys.executable, "-P", str(EXPLORER / "pages" / "shell" / "server.py"), model or ""]
     command += [f"--{name}={to}" for name, to in settings.items()]
     server = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from inspect import Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypedDict, get_type_hints, is_typeddict
 
 from typer import Argument, Option
 
 from plainpolicy.defaults import PRECISION, SECONDS
 from plainpolicy.errors import InputError
-
-__all__ = ["PRECISION", "SECONDS"]
 
 
 def _writable(path: str | None) -> str | None:
@@ -32,7 +32,7 @@ Start = Annotated[
     str | None, Option("--start", metavar="BELIEF", help="'uniform', a state, or p1,p2,...")
 ]
 Stages = Annotated[
-    list[str] | None,
+    list[str],
     Option("--stages", metavar="FILE", help="Repeated: the models of years 2, 3, ..."),
 ]
 Costs = Annotated[
@@ -56,3 +56,58 @@ Out = Annotated[
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Unused = Annotated[float | None, Option(hidden=True)]
 """A shared option that a command has no use for, so that one script can pass it to them all."""
+
+
+class Loading(TypedDict):
+    """The options that change a model as it is loaded."""
+
+    horizon: Horizon
+    discount: Discount
+    start: Start
+    stages: Stages
+
+
+class Searching(TypedDict):
+    """The options of a search."""
+
+    seconds: Seconds
+    precision: Precision
+    seed: Seed
+
+
+class Ignoring(TypedDict):
+    """The options of a search, for a command that makes none."""
+
+    seconds: Unused
+    precision: Unused
+
+
+_DEFAULTS = {"seconds": SECONDS, "precision": PRECISION, "seed": 0, "stages": []}
+
+
+def with_groups(command: Callable[..., None], **defaults: Any) -> Callable[..., None]:
+    """The command as typer needs it, with each group of options above spelt out.
+
+    The command still receives each group as one mapping. ``defaults`` override the usual ones.
+    """
+    hints, defaults = get_type_hints(command, include_extras=True), _DEFAULTS | defaults
+    groups = {
+        name: get_type_hints(hint, include_extras=True)
+        for name, hint in hints.items()
+        if is_typeddict(hint)
+    }
+    spelt = []
+    for own in signature(command).parameters.values():
+        if own.name not in groups:
+            spelt.append(own.replace(annotation=hints[own.name]))
+        for name, hint in groups.get(own.name, {}).items():
+            spelt.append(own.replace(name=name, annotation=hint, default=defaults.get(name)))
+
+    def run(**given: Any) -> None:
+        for group, names in groups.items():
+            given[group] = {name: given.pop(name) for name in names}
+        command(**given)
+
+    run.__doc__, run.__annotations__ = command.__doc__, {p.name: p.annotation for p in spelt}
+    run.__signature__ = Signature(spelt)  # type: ignore[attr-defined]
+    return run

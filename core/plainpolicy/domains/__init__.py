@@ -2,12 +2,15 @@
 
 import importlib
 import pkgutil
+from dataclasses import replace
 from functools import cache
+from typing import Any
 
-from plainpolicy.domains.case import Case, Parameter
+from plainpolicy.domains.case import Case, Parameter, problem_of
 from plainpolicy.errors import InputError, suggest
+from plainpolicy.model.problem import Problem
 
-__all__ = ["Case", "Parameter", "all_cases", "find_case"]
+__all__ = ["Case", "Parameter", "all_cases", "case_problem", "find_case"]
 
 
 @cache
@@ -26,3 +29,8 @@ def find_case(name: str) -> Case:
     if (case := known.get(str(name).lower())) is None:
         raise InputError(f"There is no built-in case '{name}'.", suggest(str(name), known))
     return case
+
+
+def case_problem(name: str, /, **fields: Any) -> Problem:
+    """The case called ``name`` as a problem, with any of the problem's ``fields`` set."""
+    return replace(problem_of(find_case(name)), **fields)

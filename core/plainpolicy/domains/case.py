@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Real
 from typing import Any, Literal
 
 from plainpolicy.assets import ASSETS
 from plainpolicy.errors import Fault, InputError, suggest
+from plainpolicy.model.figures import Figure
+from plainpolicy.model.problem import Problem
+from plainpolicy.model.subject import SiteModels
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,7 @@ class Parameter:
 
     def allows(self, value: Any) -> bool:
         """Whether ``value`` is a number of the right kind and range."""
-        number = isinstance(value, Real) and not isinstance(value, bool)
-        return bool(number and self.low <= value <= self.high and not (self.whole and value % 1))
+        return _figure(self).allows(value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,14 +80,25 @@ class Case:
             if (parameter := known.get(name)) is None:
                 remedy = suggest(name, known) if known else "This case has none."
                 faults.append(Fault(f"There is no parameter '{name}'.", remedy, file=self.name))
-            elif not parameter.allows(value):
-                number = "a whole number" if parameter.whole else "a number"
-                remedy = f"Give {number} from {parameter.low:,.10g} to {parameter.high:,.10g}."
-                faults.append(Fault(f"{value!r} will not do.", remedy, name, self.name))
+                continue
+            try:
+                _figure(parameter).check(value)
+            except InputError as error:
+                faults += error.in_file(self.name).faults
         if faults:
             raise InputError.of(faults)
         values = {
             name: (int if parameter.whole else float)(parameters.get(name, parameter.default))
             for name, parameter in known.items()
         }
-        return self.make(**values)
+        made = self.make(**values)
+        return SiteModels(made) if self.kind == "sites" else made
+
+
+def problem_of(case: Case) -> Problem:
+    """A case as a problem, whose figures are the case's parameters."""
+    return Problem(case.build, tuple(map(_figure, case.parameters)), case.title, case.name)
+
+
+def _figure(p: Parameter) -> Figure:
+    return Figure(p.name, p.label, p.default, p.low, p.high, "parameter", (), p.whole, p.step)

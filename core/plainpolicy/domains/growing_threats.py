@@ -8,7 +8,7 @@ import numpy as np
 from plainpolicy.arrays import Floats
 from plainpolicy.domains.case import Case, Parameter
 from plainpolicy.model import Labels, Model, Stage
-from plainpolicy.policy.words import listed
+from plainpolicy.model.words import listed
 
 _PLACES = ("north", "east", "south", "west")
 _YEARS = 10

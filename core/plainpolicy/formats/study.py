@@ -1,4 +1,4 @@
-"""A study as one file: gzipped JSON, whose checksum shows damage. See docs/studies.md.
+"""A study as one file: gzipped JSON, whose checksum shows damage. See docs/reference/studies.md.
 
 Nothing in a study is ever used as a path, and all of it is checked as users' input.
 """
@@ -12,19 +12,25 @@ import re
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import replace
+from typing import Any
 
-from plainpolicy.errors import InputError
-from plainpolicy.formats import limits, result_json
-from plainpolicy.formats.model_json import model_from_json, model_to_json, names_from_json
-from plainpolicy.formats.names import whole_number
-from plainpolicy.formats.plan_json import as_number, as_object, parse, read_plan, wrong
-from plainpolicy.formats.text import decode, is_guessed, quoted
+from plainpolicy.domains import case_problem
+from plainpolicy.errors import InputError, quoted
+from plainpolicy.formats import limits
+from plainpolicy.formats.models.model_json import model_from_json, model_to_json, names_from_json
+from plainpolicy.formats.models.subjects import files_problem
+from plainpolicy.formats.plans import result_json
+from plainpolicy.formats.plans.plan_json import as_number, as_object, parse, read_plan, wrong
+from plainpolicy.formats.text import decode, is_guessed
 from plainpolicy.model import Model
+from plainpolicy.model.names import whole_number
+from plainpolicy.model.problem import Problem, Upload
+from plainpolicy.model.subject import SiteModels, Subject
 from plainpolicy.model.team import Member, TeamModel
-from plainpolicy.policy.plans import Vectors
+from plainpolicy.policy.forms.plans import Vectors
 from plainpolicy.result import Result
+from plainpolicy.result.study import Remembered, Study
 
 FORMAT = "plainpolicy.study/1"
 EXTENSION = ".study"
@@ -34,58 +40,6 @@ MOST_BYTES = 100_000_000
 _MOST_PLANS, _MOST_SETTINGS, _MOST_FILES, _DEEPEST = 100, 10_000, 1000, 40
 _MOST_VECTOR_NUMBERS = 200_000
 _MARK = re.compile(rb'"format"\s*:\s*"plainpolicy\.study/')
-
-Problem: TypeAlias = Model | TeamModel | tuple[Model, ...]
-"""One model, a team, or several sites."""
-
-
-class Upload(NamedTuple):
-    """A file that a visitor sent. Its name is never used as a path."""
-
-    name: str
-    data: bytes
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where the model comes from: a built-in case, uploads (one for each site), or edits.
-
-    ``edited`` takes the place of the case or the files, which are kept to go back to. The last
-    three fields are None where the model's own hold.
-    """
-
-    case: str = ""
-    parameters: Mapping[str, float] = field(default_factory=dict)
-    files: tuple[Upload, ...] = ()
-    edited: Any = None
-    horizon: int | None = None
-    discount: float | None = None
-    start: str | None = None
-
-
-class Remembered(NamedTuple):
-    """A plan from some page, with the model (or team, or sites) that it was made for."""
-
-    model: Any
-    result: Result
-
-
-@dataclass(eq=False)
-class Study:
-    """All that was opened, set and found in the explorer.
-
-    Attributes:
-        settings: JSON values by "page.name". Scenarios and the field guide's history are here.
-        attachments: files that pages were given beside the model, by "page.name".
-        plans: the latest plan under each label, oldest first.
-        current: the labels of the plans that were found since the source last changed.
-    """
-
-    source: Source
-    settings: dict[str, Any] = field(default_factory=dict)
-    attachments: dict[str, Upload] = field(default_factory=dict)
-    plans: dict[str, Remembered] = field(default_factory=dict)
-    current: set[str] = field(default_factory=set)
 
 
 def holds_study(data: bytes, name: str = "") -> bool:
@@ -102,15 +56,15 @@ def write(study: Study) -> bytes:
     """The file. Equal studies give equal bytes, and none is written that could not be read."""
     models: dict[str, Any] = {}
 
-    def refer(problem: Problem) -> Any:
-        if isinstance(problem, tuple):
-            return {"sites": [refer(site) for site in problem]}
-        if isinstance(problem, TeamModel):
-            members = [_member_to_json(member) for member in problem.members]
-            return {"members": members, "shared": refer(problem.shared)}
-        key = repr((problem.fingerprint, problem.notices))
+    def refer(subject: Subject) -> Any:
+        if isinstance(subject, tuple):
+            return {"sites": [refer(site) for site in subject]}
+        if isinstance(subject, TeamModel):
+            members = [_member_to_json(member) for member in subject.members]
+            return {"members": members, "shared": refer(subject.shared)}
+        key = repr((subject.fingerprint, subject.notices))
         if key not in models:
-            models[key] = model_to_json(problem)
+            models[key] = model_to_json(subject)
         return list(models).index(key)
 
     source = study.source
@@ -220,7 +174,7 @@ def _vectors_behind(result: Result) -> dict[str, Any] | None:
     return vectors.to_dict()
 
 
-def _source(saved: Mapping[str, Any], models: list[Model]) -> Source:
+def _source(saved: Mapping[str, Any], models: list[Model]) -> Problem:
     def optional(name: str, check: Any) -> Any:
         return None if saved.get(name) is None else check(saved[name], f"source.{name}")
 
@@ -228,18 +182,20 @@ def _source(saved: Mapping[str, Any], models: list[Model]) -> Source:
     for name, value in parameters.items():
         as_number(value, f"source.parameters.{name}")
     files = _items(saved.get("files", []), "source.files", _MOST_FILES)
-    source = Source(
-        case=_text(saved.get("case", ""), "source.case"),
-        parameters=parameters,
-        files=tuple(_file(file, f"source.files[{n}]") for n, file in enumerate(files)),
-        edited=optional("edited", lambda value, place: _problem(value, models, place)),
-        horizon=optional("horizon", _whole),
-        discount=optional("discount", as_number),
-        start=optional("start", _text),
-    )
-    if not (source.case or source.files or source.edited):
+    uploads = tuple(_file(file, f"source.files[{n}]") for n, file in enumerate(files))
+    changes = {
+        "edited": optional("edited", lambda value, place: _subject(value, models, place)),
+        "horizon": optional("horizon", _whole),
+        "discount": optional("discount", as_number),
+        "start": optional("start", _text),
+    }
+    if case := _text(saved.get("case", ""), "source.case"):
+        return case_problem(case, parameters=parameters, files=uploads, **changes)
+    if uploads:
+        return replace(files_problem(*uploads), **changes)
+    if changes["edited"] is None:
         raise InputError("The study has no model.", "Open another copy.", "source")
-    return source
+    return Problem(**changes)
 
 
 def _add_plan(study: Study, saved: Mapping[str, Any], models: list[Model]) -> None:
@@ -252,12 +208,12 @@ def _add_plan(study: Study, saved: Mapping[str, Any], models: list[Model]) -> No
         if not isinstance(vectors := read_plan(saved["vectors"], "vectors"), Vectors):
             raise wrong(saved["vectors"], "a plan of vectors", "vectors")
         result = replace(result, vectors=vectors)
-    study.plans[label] = Remembered(_problem(saved.get("model"), models, "model"), result)
+    study.plans[label] = Remembered(_subject(saved.get("model"), models, "model"), result)
     if saved.get("current") is True:
         study.current.add(label)
 
 
-def _problem(saved: Any, models: list[Model], place: str) -> Problem:
+def _subject(saved: Any, models: list[Model], place: str) -> Subject:
     def model(number: Any) -> Model:
         if not 0 <= _whole(number, place) < len(models):
             raise wrong(number, f"the number of one of the {len(models)} models, from 0", place)
@@ -268,7 +224,7 @@ def _problem(saved: Any, models: list[Model], place: str) -> Problem:
     if "sites" in saved:
         if not (sites := _items(saved["sites"], f"{place}.sites", _MOST_FILES)):
             raise wrong(sites, "one site or more", f"{place}.sites")
-        return tuple(map(model, sites))
+        return SiteModels(map(model, sites))
     members = []
     for member in _items(saved.get("members"), f"{place}.members", _MOST_FILES):
         with within(f"{place}.members"):

@@ -106,14 +106,3 @@ def _legacy(data: bytes) -> str:
         if (guess := from_bytes(data).best()) is not None:
             return str(guess)
     return data.decode("cp1252", errors="replace")
-
-
-def quoted(word: object) -> str:
-    """A piece of the user's input, fit to stand in a message.
-
-    >>> quoted("dig")
-    "'dig'"
-    """
-    text = str(word)
-    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:60])
-    return f"'{shown}{'...' if len(text) > 60 else ''}'"

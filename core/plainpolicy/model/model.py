@@ -4,49 +4,22 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plainpolicy.arrays import Floats
 from plainpolicy.errors import InputError
 from plainpolicy.model import validation
+from plainpolicy.model.fields import ModelFields
 from plainpolicy.model.stage import Stage, by_state, frozen
 from plainpolicy.model.tables import Tables, flatten
 
 
-@dataclass(frozen=True)
-class Labels:
-    """The model's own words. None of them changes a result.
-
-    Attributes:
-        title: what to call the problem.
-        step: the unit of time, in the singular: "year".
-        unit: what rewards are counted in: "thousand dollars".
-        cost_unit: what costs are counted in.
-        states: a clause for each state: "the population survives".
-        actions: a command for each action: "manage the reserve".
-        observations: a noun phrase for each observation: "a sighting".
-        good_states: the states in which the manager's goal is met.
-        goal: a clause for being in one of them: "the population survives".
-    """
-
-    title: str = ""
-    step: str = "step"
-    unit: str = ""
-    cost_unit: str = ""
-    states: Mapping[str, str] = field(default_factory=dict)
-    actions: Mapping[str, str] = field(default_factory=dict)
-    observations: Mapping[str, str] = field(default_factory=dict)
-    good_states: tuple[str, ...] = ()
-    goal: str = ""
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(ModelFields):
     """A POMDP with S states. It is checked when made, so a ``Model`` is always well formed.
 
     Attributes:
@@ -63,20 +36,6 @@ class Model:
         charged: the named costs that the reward already has taken off.
         notices: what was repaired or assumed on loading.
     """
-
-    states: tuple[str, ...]
-    actions: tuple[str, ...]
-    observations: tuple[str, ...]
-    stages: tuple[Stage, ...]
-    start: Floats
-    discount: float
-    horizon: int | None = None
-    terminal: Floats = field(default_factory=lambda: np.zeros(0))
-    views: tuple[str, ...] = ()
-    is_cost: bool = False
-    charged: tuple[str, ...] = ()
-    labels: Labels = field(default_factory=Labels)
-    notices: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("states", "actions", "observations", "views", "charged", "notices"):
@@ -124,16 +83,6 @@ class Model:
 
     def __repr__(self) -> str:
         return "<Model: {} states, {} actions, {} observations>".format(*self.shape)
-
-    @property
-    def shape(self) -> tuple[int, int, int]:
-        """The numbers of states, actions and observations."""
-        return len(self.states), len(self.actions), len(self.observations)
-
-    @property
-    def cost_names(self) -> tuple[str, ...]:
-        """The names of the costs. The first is the one that ``spend`` and budgets refer to."""
-        return tuple(self.stages[0].costs)
 
     def stage(self, step: int) -> Stage:
         """The tables of decision ``step``, counted from 0."""

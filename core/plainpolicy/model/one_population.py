@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from plainpolicy.errors import Fault, InputError
-from plainpolicy.model.model import Labels, Model
+from plainpolicy.model.fields import Labels
+from plainpolicy.model.model import Model
 
 
 class Option(NamedTuple):

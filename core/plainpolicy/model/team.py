@@ -16,7 +16,8 @@ from numpy.typing import ArrayLike
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.errors import Fault, InputError
-from plainpolicy.model.model import Labels, Model
+from plainpolicy.model.fields import Labels
+from plainpolicy.model.model import Model
 
 
 @dataclass(frozen=True)

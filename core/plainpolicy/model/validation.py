@@ -6,17 +6,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from plainpolicy.arrays import Floats
 from plainpolicy.errors import Fault, InputError
+from plainpolicy.model.fields import ModelFields
 from plainpolicy.model.stage import Stage, entry_rows, frozen
-
-if TYPE_CHECKING:
-    from plainpolicy.model.model import Model
 
 ROW_SLACK = 0.01 + 1e-9
 """A row of chances may miss a sum of 1 by this much; it is then rescaled."""
@@ -28,7 +26,7 @@ _WORTH_A_NOTICE = 1e-9
 _FAULTS_PER_TABLE = 200
 
 
-def check(model: Model) -> dict[str, Any]:
+def check(model: ModelFields) -> dict[str, Any]:
     """Raise with all the model's faults, or return the fields that need repair."""
     for find in (_setting_faults, _shape_faults, _number_faults, _view_faults):
         if faults := list(find(model)):
@@ -76,7 +74,7 @@ def _sums(table: csr_array) -> Floats:
     return np.bincount(entry_rows(table), table.data, table.shape[0]).astype(np.float64)
 
 
-def _setting_faults(model: Model) -> Iterator[Fault]:
+def _setting_faults(model: ModelFields) -> Iterator[Fault]:
     for kind in ("states", "actions", "observations", "views"):
         names = getattr(model, kind)
         if not names and kind != "views":
@@ -95,7 +93,7 @@ def _setting_faults(model: Model) -> Iterator[Fault]:
         yield Fault("The model has no tables.", "Give at least one stage.", "stages")
 
 
-def _shape_faults(model: Model) -> Iterator[Fault]:
+def _shape_faults(model: ModelFields) -> Iterator[Fault]:
     size, actions, observations = model.shape
     shapes: list[tuple[str, object, object]] = [("start", model.start.shape, (size,))]
     shapes.append(("terminal", model.terminal.shape, (size,)))
@@ -116,7 +114,7 @@ def _shape_faults(model: Model) -> Iterator[Fault]:
             yield Fault(f"The table has shape {found}.", f"The names call for {wanted}.", name)
 
 
-def _number_faults(model: Model) -> Iterator[Fault]:
+def _number_faults(model: ModelFields) -> Iterator[Fault]:
     yield from chance_faults(csr_array(model.start[None]), lambda _: ("start chances", "start"))
     amounts = [("terminal reward", model.terminal)]
     for index, stage in enumerate(model.stages):
@@ -128,14 +126,14 @@ def _number_faults(model: Model) -> Iterator[Fault]:
         yield Fault(f"A {name} is not a finite number.", f"Keep it within ±{MAX_REWARD:g}.", name)
 
 
-def _stage_faults(model: Model, stage: Stage, index: int) -> Iterator[Fault]:
+def _stage_faults(model: ModelFields, stage: Stage, index: int) -> Iterator[Fault]:
     place = f"{model.labels.step} {index + 1}" if len(model.stages) > 1 else ""
     names = model.actions, model.states
     yield from chance_faults(stage.transitions, lambda row: (transition_row(row, *names), place))
     yield from chance_faults(stage.detection, lambda row: (detection_row(row, *names), place))
 
 
-def _view_faults(model: Model) -> Iterator[Fault]:
+def _view_faults(model: ModelFields) -> Iterator[Fault]:
     if not model.views:
         return
     size, views = len(model.states), len(model.views)
@@ -156,7 +154,7 @@ def _view_faults(model: Model) -> Iterator[Fault]:
         )
 
 
-def _rescaled(model: Model) -> dict[str, Any]:
+def _rescaled(model: ModelFields) -> dict[str, Any]:
     misses = [np.abs(model.start.sum(keepdims=True) - 1)]
     start = frozen(model.start / model.start.sum()) if misses[0][0] > _ROUNDING else model.start
     stages = []

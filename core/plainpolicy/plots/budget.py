@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,9 @@ import numpy as np
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
 from plainpolicy.plots import style
-from plainpolicy.plots.style import Figure, Trace, figure, line, text
+from plainpolicy.plots.style import Chart, Trace, line, new_chart, text
+from plainpolicy.result.details import SpendDistribution
+from plainpolicy.telling.rounding import sign
 
 Points = Sequence[Sequence[float]]
 
@@ -30,17 +32,17 @@ def value_against_budget(
     choices: Floats,
     chosen: tuple[float, float] | None,
     hard: Points = (),
-) -> Figure:
+) -> Chart:
     """The curve under its bound, over the budgets that are ``choices``: each can be clicked.
 
     ``chosen`` is a (budget, value) to mark, and ``hard`` the steps of a budget that no run exceeds.
     """
-    sign, end = style.sign(model), float(choices[-1])
+    direction, end = sign(model), float(choices[-1])
 
     def across(pairs: Points, stepped: bool = False) -> tuple[Floats, Floats]:
         x, y = np.array(pairs, dtype=np.float64).T
         last = y[x <= end][-1:] if stepped else np.interp([end], x, y)
-        return np.r_[x[x < end], [end] * len(last)], sign * np.r_[y[x < end], last]
+        return np.r_[x[x < end], [end] * len(last)], direction * np.r_[y[x < end], last]
 
     quiet: dict[str, Any] = {"hoverinfo": "skip"}
     corners: dict[str, Any] = (
@@ -56,9 +58,9 @@ def value_against_budget(
         traces.append(line(budgets, values, name, style.LOSS, "dot", shape="hv", **quiet))
     if chosen is not None:
         ring = {"symbol": "circle-open", "size": 24, "line": {"width": 3}, "color": style.INK}
-        x, y = [chosen[0]], [sign * chosen[1]]
+        x, y = [chosen[0]], [direction * chosen[1]]
         traces.append(line(x, y, "Your choice", mode="markers", marker=ring, **quiet))
-    heights = sign * np.interp(choices, *np.array(points, dtype=np.float64).T)
+    heights = direction * np.interp(choices, *np.array(points, dtype=np.float64).T)
     hint = "%{x:,.5~g} buys %{y:,.5~g}. Click to choose.<extra></extra>"
     targets: dict[str, Any] = {"mode": "markers", "marker": {"size": 14, "color": "rgba(0,0,0,0)"}}
     traces.append(line(choices, heights, "", showlegend=False, hovertemplate=hint, **targets))
@@ -70,12 +72,12 @@ def value_against_budget(
         "dragmode": False,
         "showlegend": True,
     }
-    return figure(traces, money_title(model, "Budget"), style.value_title(model), **layout)
+    return new_chart(traces, money_title(model, "Budget"), style.value_title(model), **layout)
 
 
-def spread_of_spend(model: Model, spread: Mapping[str, Any], budget: float) -> Figure:
+def spread_of_spend(model: Model, spread: SpendDistribution, budget: float) -> Chart:
     """The chance of each total that one run may spend, with those over the budget marked."""
-    spend, chance = np.array(spread["bars"], dtype=np.float64).T
+    spend, chance = np.array(spread.bars, dtype=np.float64).T
     span = max(spend.max(), budget) - min(spend.min(), budget) or max(abs(budget), 1.0)
     over = spend > budget + 1e-9 * np.abs(spend).max()
     kinds = (("Within the budget", ~over, style.ACCENT, ""), ("Over it", over, style.LOSS, "/"))
@@ -91,12 +93,12 @@ def spread_of_spend(model: Model, spread: Mapping[str, Any], budget: float) -> F
     x: dict[str, Any] = {"title": money_title(model, "Spend of one run")}
     x |= {"range": [budget - span, budget + span]} if len(spend) == 1 else {}
     y = {"title": "Chance", "tickformat": ".0%"}
-    return figure(traces, x, y, height=340, barmode="overlay", showlegend=True)
+    return new_chart(traces, x, y, height=340, barmode="overlay", showlegend=True)
 
 
 def split_against_budget(
     model: Model, names: Sequence[str], budgets: Floats, shares: Floats, chosen: float, end: float
-) -> Figure:
+) -> Chart:
     """What each site spends as the total rises to ``end``, stacked. ``shares`` is (K, sites)."""
     x = np.linspace(budgets[0], end, 200)
     spends = np.array([np.interp(x, budgets, own) for own in shares.T])
@@ -116,4 +118,4 @@ def split_against_budget(
     top = [0, float(spends.sum(axis=0).max())]
     traces.append(line([chosen] * 2, top, "Your choice", style.INK, "dash", hoverinfo="skip"))
     titles = money_title(model, "Total budget"), money_title(model, "Spend")
-    return figure(traces, *titles, height=420, hovermode="x unified", showlegend=True)
+    return new_chart(traces, *titles, height=420, hovermode="x unified", showlegend=True)

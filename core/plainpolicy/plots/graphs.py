@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from plainpolicy.model import Labels, Model
+from plainpolicy.model import Labels, Model, words
 from plainpolicy.plots.drawing import label, render, size_of, stroke
 from plainpolicy.plots.style import FAINT, MUTED, look, tint
-from plainpolicy.policy import words
-from plainpolicy.policy.evaluate import OUTLOOK_STEPS, Traffic, share_within, traffic
-from plainpolicy.policy.plans import Graph, Target, chances
+from plainpolicy.policy.forms.plans import START, Graph, chances, links_from
+from plainpolicy.policy.value.outlook import OUTLOOK_STEPS, Traffic, share_within, traffic
+from plainpolicy.telling import rounding
 
 MOST_RULES = 12
 """The most rules that can be read in one drawing."""
 
 _MOST_ARROWS = 30
 _NAMED = 3
-_START, _REST = -1, -2
+_REST = START - 1  # Stands for all the rules that are not drawn.
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def draw_plan(
     )
     if len(drawing.shown) == graph.size:
         return drawing
-    share = words.percent(min(1.0, share_within(model, graph, drawing.shown)))
+    share = rounding.percent(min(1.0, share_within(model, graph, drawing.shown)))
     span = words.counted(model.horizon or OUTLOOK_STEPS, model.labels.step)
     note = f"{drawing.note} {share} of runs stay within them for {span}."
     return Drawing(drawing.svg, drawing.shown, note)
@@ -66,7 +66,7 @@ def draw_graph(
     shown = most_travelled(graph, travelled, most, highlight)
     arrows: dict[tuple[int, int], list[str]] = defaultdict(list)
     flow: dict[tuple[int, int], float] = defaultdict(float)
-    for source in (_START, *shown):
+    for source in (START, *shown):
         for target, reasons in _ways_on(graph, labels, source).items():
             pair = source, target if target in shown else _REST
             arrows[pair] += reasons if target in shown else []
@@ -74,7 +74,7 @@ def draw_graph(
     kept = _busiest(flow)
     heaviest = max(flow.values()) or 1.0
 
-    statements = [f'{_START} [shape=plain, style="", label="Start ", fontsize=15];']
+    statements = [f'{START} [shape=plain, style="", label="Start ", fontsize=15];']
     for index in shown:
         colour = look(order.index(graph.nodes[index].action)).colour
         statements.append(_box(graph, labels, index, colour, index == highlight))
@@ -104,9 +104,9 @@ def most_travelled(
     if graph.size <= most:
         return list(range(graph.size))
     chosen = set() if include is None else {include}
-    seen, frontier, source = set(), list[tuple[float, int]](), _START
+    seen, frontier, source = set(), list[tuple[float, int]](), START
     while len(chosen) < most:
-        for _, target in _links(graph, source):
+        for _, target in links_from(graph, source):
             for _, node in chances(target):
                 if node not in seen:
                     seen.add(node)
@@ -118,25 +118,13 @@ def most_travelled(
     return sorted(chosen)
 
 
-def _links(graph: Graph, source: int) -> Iterator[tuple[str | None, Target]]:
-    """Each observation or view with where it leads; None stands for all the others."""
-    if source == _START:
-        yield from graph.start_when.items()
-        yield None, graph.start
-        return
-    node = graph.nodes[source]
-    yield from node.next.items()
-    if node.otherwise is not None:
-        yield None, node.otherwise
-
-
 def _ways_on(graph: Graph, labels: Labels, source: int) -> dict[int, list[str]]:
     """Each node that can follow ``source``, with the reasons in words."""
     ways: dict[int, list[str]] = defaultdict(list)
-    for seen, target in _links(graph, source):
+    for seen, target in links_from(graph, source):
         reason = _otherwise(graph, labels, source) if seen is None else _seen(labels, seen)
         for chance, node in chances(target):
-            lots = f" (draw lots: {words.percent(chance)})" if chance < 1 else ""
+            lots = f" (draw lots: {rounding.percent(chance)})" if chance < 1 else ""
             ways[node].append((reason + lots).strip())
     return ways
 
@@ -148,7 +136,7 @@ def _seen(labels: Labels, observation: str) -> str:
 
 
 def _otherwise(graph: Graph, labels: Labels, source: int) -> str:
-    if source == _START:
+    if source == START:
         return "otherwise" if graph.start_when else ""
     node = graph.nodes[source]
     span = words.counted(node.repeat, labels.step)
@@ -176,7 +164,7 @@ def _box(graph: Graph, labels: Labels, index: int, colour: str, current: bool) -
 def _busiest(flow: dict[tuple[int, int], float]) -> list[tuple[int, int]]:
     """The arrows worth drawing: a way into each box from the start, and then the busiest."""
     ranked = sorted(flow, key=lambda pair: -flow[pair])
-    kept, reached = set(), {_START}
+    kept, reached = set(), {START}
     while way_in := next((p for p in ranked if p[0] in reached and p[1] not in reached), None):
         kept.add(way_in)
         reached.add(way_in[1])

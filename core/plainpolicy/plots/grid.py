@@ -15,10 +15,11 @@ from scipy.spatial import Delaunay
 from plainpolicy.arrays import Bools, Floats, Ints
 from plainpolicy.model import Model
 from plainpolicy.plots import style
-from plainpolicy.plots.style import Figure, Trace, figure, line, text
+from plainpolicy.plots.style import Chart, Trace, line, new_chart, text
 from plainpolicy.plots.vectors import two_state_slice
-from plainpolicy.policy.words import number
 from plainpolicy.result import Result
+from plainpolicy.result.details import GridDetails
+from plainpolicy.telling.rounding import number, sign
 
 _MOST_STEPS = 20
 _MOST_POINTS = 6_000
@@ -39,7 +40,7 @@ def changes(chance: Floats, actions: Ints) -> Floats:
     return np.asarray((chance[order][1:] + chance[order][:-1])[np.diff(actions[order]) != 0] / 2)
 
 
-def grid_line(model: Model, points: Floats, policy: Ints, visits: Floats | None = None) -> Figure:
+def grid_line(model: Model, points: Floats, policy: Ints, visits: Floats | None = None) -> Chart:
     """A grid over two states: a row for each step, with a bar where the action changes."""
     along = two_state_slice(model, model.states)
     chance, met = points @ along.right, _met(policy, visits)
@@ -69,7 +70,7 @@ def grid_line(model: Model, points: Floats, policy: Ints, visits: Floats | None 
         f"Showing {len(steps)} of {len(policy):,} steps." * (len(steps) < len(policy)),
         f"Showing one point in {stride}." * (stride > 1),
     ]
-    return figure(
+    return new_chart(
         traces,
         {"title": text(along.title, 110), "tickformat": ".0%", "range": [-0.03, 1.03]},
         rows_axis | {"visible": len(steps) > 1, "range": [len(steps) - 0.3, -0.7]},
@@ -87,7 +88,7 @@ def grid_triangle(
     visits: Floats | None = None,
     pair: tuple[int, int] = (0, 1),
     threshold: Sequence[Sequence[float]] = (),
-) -> Figure:
+) -> Chart:
     """One step of a grid over three states or more, where the top corner is all but ``pair``.
 
     ``threshold`` holds the lowest beliefs at which a threshold's action is taken.
@@ -123,7 +124,7 @@ def grid_triangle(
         "Points that differ only in the other states lie on top of each other." * (not whole),
         f"Showing one point in {stride}." * (stride > 1),
     ]
-    return figure(
+    return new_chart(
         traces,
         {"visible": False, "range": [-0.25, 1.25]},
         {"visible": False, "scaleanchor": "x", "range": [-0.13, 1]},
@@ -171,11 +172,11 @@ def _borders(places: Floats, actions: Ints) -> Floats:
     return np.vstack(strokes)
 
 
-def value_by_grid_size(model: Model, results: Sequence[Result]) -> Figure:
+def value_by_grid_size(model: Model, results: Sequence[Result]) -> Chart:
     """What each grid's plan really earns, under that grid's bound on any plan."""
     sizes, axis = _size_axis(results)
-    bounds = style.sign(model) * np.array([result.upper_bound for result in results], dtype=float)
-    values = style.sign(model) * np.array([result.value for result in results])
+    bounds = sign(model) * np.array([result.upper_bound for result in results], dtype=float)
+    values = sign(model) * np.array([result.value for result in results])
     marks: Trace = {"mode": "lines+markers", "marker": {"size": 10}}
     earned = line(sizes, values, "The plan, really", **marks)
     if any(result.value_error for result in results):
@@ -186,30 +187,30 @@ def value_by_grid_size(model: Model, results: Sequence[Result]) -> Figure:
     low, high = np.r_[bounds, values].min(), np.r_[bounds, values].max()
     room = max(0.1 * (high - low), 1e-3 * abs(high)) or 1.0
     y = {"title": style.value_title(model), "range": [low - room, high + room], "tickformat": ",~g"}
-    return figure(traces, axis, y, note=note, height=340)
+    return new_chart(traces, axis, y, note=note, height=340)
 
 
-def time_by_grid_size(results: Sequence[Result]) -> Figure:
+def time_by_grid_size(results: Sequence[Result]) -> Chart:
     """How long each grid took."""
     sizes, axis = _size_axis(results)
     seconds = [result.seconds for result in results]
     trace = line(sizes, seconds, "Time taken", mode="lines+markers", marker={"size": 10})
     note = "The largest grid ran out of time." * (results[-1].status == "stopped")
     y = {"title": "Seconds", "rangemode": "tozero"}
-    return figure([trace], axis, y, note=note, height=340, showlegend=True)
+    return new_chart([trace], axis, y, note=note, height=340, showlegend=True)
 
 
 def _size_axis(results: Sequence[Result]) -> tuple[list[int], dict[str, Any]]:
-    sizes = [result.details["grid_size"] for result in results]
+    sizes = [GridDetails.of(result).grid_size for result in results]
     axis = {"title": "Points in the grid", "type": "log", "tickangle": 0}
     return sizes, axis | {"tickvals": sizes, "ticktext": [f"{size:,}" for size in sizes]}
 
 
-def solvers_side_by_side(model: Model, results: Mapping[str, Result], budget: float) -> Figure:
+def solvers_side_by_side(model: Model, results: Mapping[str, Result], budget: float) -> Chart:
     """A row for each solver, and a panel each for what its plan earns, spends and takes."""
     unit = model.labels.cost_unit
     panels = {
-        style.value_title(model, "Earns"): [style.sign(model) * r.value for r in results.values()],
+        style.value_title(model, "Earns"): [sign(model) * r.value for r in results.values()],
         text(f"Spends ({unit})" if unit else "Spends"): [r.spend or 0.0 for r in results.values()],
         "Takes (seconds)": [result.seconds for result in results.values()],
     }
@@ -232,5 +233,5 @@ def solvers_side_by_side(model: Model, results: Mapping[str, Result], budget: fl
     limit = [budget, budget], [-0.5, len(rows) - 0.5]
     traces.append(line(*limit, "The budget", style.INK, "dash", width=2, xaxis="x2"))
     y = style.named_axis(list(results)) | {"autorange": "reversed"}
-    picture = figure(traces, "", y, height=150 + 55 * len(rows), showlegend=True)
+    picture = new_chart(traces, "", y, height=150 + 55 * len(rows), showlegend=True)
     return picture.update_layout(axes)

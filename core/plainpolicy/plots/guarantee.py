@@ -10,20 +10,21 @@ import numpy as np
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
 from plainpolicy.plots import style
-from plainpolicy.plots.style import Figure, Trace, figure, line, text
+from plainpolicy.plots.style import Chart, Trace, line, new_chart, text
+from plainpolicy.telling.rounding import sign
 
 _BINS = 16
 
 
 def value_against_floor(
     model: Model, points: Sequence[tuple[float, float]], chosen: tuple[float, float]
-) -> Figure:
+) -> Chart:
     """The (worst case, expected value) of each plan. A plan serves every floor up to its own."""
-    floors, values = style.sign(model) * np.array(points).T
+    floors, values = sign(model) * np.array(points).T
     marks: Trace = {"mode": "lines+markers", "marker": {"size": 11}, "shape": "vh", "width": 4}
     hover = {"hovertemplate": "At worst %{x:,.5g}, on average %{y:,.5g}"}
     ring = {"symbol": "circle-open", "size": 26, "line": {"width": 3}, "color": style.INK}
-    floor, value = style.sign(model) * np.array(chosen)
+    floor, value = sign(model) * np.array(chosen)
     ends = [floors[0], floors[-1]]
     traces = [
         line(ends, [values[0]] * 2, "With no promise", style.MUTED, "dash", width=2),
@@ -31,10 +32,10 @@ def value_against_floor(
         line([floor], [value], "Your choice", mode="markers", marker=ring, **hover),
     ]
     x = _titled(model, "Never costs more than" if model.is_cost else "Never less than")
-    return figure(traces, x, _titled(model, "On average"), showlegend=True)
+    return new_chart(traces, x, _titled(model, "On average"), showlegend=True)
 
 
-def outcomes_compared(model: Model, free: Floats, promised: Floats, floor: float) -> Figure:
+def outcomes_compared(model: Model, free: Floats, promised: Floats, floor: float) -> Chart:
     """The payoffs of runs with no promise and with one. A bar lies on one side of the floor."""
     both = np.r_[free, promised, floor]
     width = float(np.ptp(both)) / _BINS or max(abs(floor), 1.0) / _BINS
@@ -47,7 +48,7 @@ def outcomes_compared(model: Model, free: Floats, promised: Floats, floor: float
         traces.append(
             {
                 "type": "bar",
-                "x": style.sign(model) * (floor + (bins + 0.28 + 0.44 * index) * width),
+                "x": sign(model) * (floor + (bins + 0.28 + 0.44 * index) * width),
                 "y": counts / len(runs),
                 "width": 0.44 * width,
                 "name": name,
@@ -55,14 +56,14 @@ def outcomes_compared(model: Model, free: Floats, promised: Floats, floor: float
                 "hovertemplate": "%{y:.1%} of runs, near %{x:,.4g}",
             }
         )
-    at = style.sign(model) * floor
+    at = sign(model) * floor
     title = _titled(model, "What one run costs" if model.is_cost else "What one run earns")
     reach = np.array([both.min() - 1.5 * width, both.max() + 1.5 * width])
     place: dict[str, Any] = {"yref": "paper", "y0": 0, "y1": 1, "x0": at, "x1": at}
     label = {"text": "The limit" if model.is_cost else "The floor", "bgcolor": "#FFFFFF"}
-    return figure(
+    return new_chart(
         traces,
-        {"title": title, "range": sorted(style.sign(model) * reach)},
+        {"title": title, "range": sorted(sign(model) * reach)},
         {"title": "Share of runs", "tickformat": ".0%"},
         note=f"From {len(free):,} simulated runs of each plan.",
         barmode="overlay",

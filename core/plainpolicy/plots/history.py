@@ -9,14 +9,14 @@ import numpy as np
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
 from plainpolicy.plots import style
-from plainpolicy.plots.style import Figure, Trace, chance_axis, figure, line, text
+from plainpolicy.plots.style import Chart, Trace, chance_axis, line, new_chart, text
 
 _MOST_STATES = 5
 
 
 def belief_over_time(
     model: Model, beliefs: Floats, done: Sequence[str], first: int, truth: Sequence[str] = ()
-) -> Figure:
+) -> Chart:
     """``beliefs`` (T + 1, S) at the start of each step from ``first``, over the actions ``done``.
 
     It shows the chance of the goal where the model has one, and else the likeliest states.
@@ -48,4 +48,4 @@ def belief_over_time(
         )
     time = style.whole_numbers(f"Start of {text(model.labels.step)}", len(x)) | {"tickformat": "d"}
     y = chance_axis("Chance") | {"range": [-0.13, 1.05], "tickvals": [0, 0.25, 0.5, 0.75, 1]}
-    return figure(traces, time, y, note=note, height=320, showlegend=True)
+    return new_chart(traces, time, y, note=note, height=320, showlegend=True)

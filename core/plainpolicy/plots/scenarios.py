@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plainpolicy.model import Model
-from plainpolicy.model.dials import Dial
+from plainpolicy.model.figures import Figure
 from plainpolicy.plots import style
-from plainpolicy.plots.style import Figure, Trace, figure, line, text
+from plainpolicy.plots.style import Chart, Trace, line, new_chart, text
+from plainpolicy.telling.rounding import sign
 
 # Pale, so that letters show on them and they are not taken for the colours of actions.
 _GROUNDS = ("#BFE0D6", "#F6DFA8", "#D9C7E8", "#F3C1B8", "#C3D8F0", "#DCE5A9", "#E3CDB5", "#F2CCE3")
@@ -20,7 +21,7 @@ _OTHER = "#DDDDDD"
 _MOST_LETTERED = 30
 _MAP_HEIGHT = 440
 
-Range = tuple[Dial, Sequence[float]]
+Range = tuple[Figure, Sequence[float]]
 
 
 class Bar(NamedTuple):
@@ -49,7 +50,7 @@ def _key(kinds: Sequence[str]) -> tuple[list[str], list[str], list[Trace]]:
     return letters, grounds, legend
 
 
-def _map(across: Range, up: Range, heat: Trace, others: Sequence[Trace] = ()) -> Figure:
+def _map(across: Range, up: Range, heat: Trace, others: Sequence[Trace] = ()) -> Chart:
     (x_dial, x), (y_dial, y) = across, up
     traces = [{"type": "heatmap", "x": x, "y": y, "xgap": 1, "ygap": 1} | heat, *others]
     if x[0] <= x_dial.value <= x[-1] and y[0] <= y_dial.value <= y[-1]:
@@ -59,11 +60,11 @@ def _map(across: Range, up: Range, heat: Trace, others: Sequence[Trace] = ()) ->
             | {"name": "today", "marker": ring, "hoverinfo": "skip"}
         )
 
-    def axis(dial: Dial, values: Sequence[float], width: int) -> dict[str, Any]:
+    def axis(figure: Figure, values: Sequence[float], width: int) -> dict[str, Any]:
         ends = [1.5 * values[0] - values[1] / 2, 1.5 * values[-1] - values[-2] / 2]
-        return {"title": _wrapped(dial.label, width), "showgrid": False, "range": ends}
+        return {"title": _wrapped(figure.label, width), "showgrid": False, "range": ends}
 
-    return figure(traces, axis(*across, 60), axis(*up, 30), height=_MAP_HEIGHT, showlegend=True)
+    return new_chart(traces, axis(*across, 60), axis(*up, 30), height=_MAP_HEIGHT, showlegend=True)
 
 
 def advice_map(
@@ -72,7 +73,7 @@ def advice_map(
     kinds: Sequence[str],
     advice: Sequence[str | None],
     told: Sequence[str],
-) -> Figure:
+) -> Chart:
     """The kind of ``advice`` in each cell, ``up`` changing fastest, with its plan ``told``."""
     letters, grounds, legend = _key(kinds)
     place = {kind: min(index, len(letters) - 1) for index, kind in enumerate(kinds)}
@@ -97,7 +98,7 @@ def advice_map(
     return _map(across, up, heat, legend)
 
 
-def loss_map(model: Model, across: Range, up: Range, losses: Sequence[float | None]) -> Figure:
+def loss_map(model: Model, across: Range, up: Range, losses: Sequence[float | None]) -> Chart:
     """What keeping today's plan loses in each cell, ``up`` changing fastest."""
     heat: Trace = {
         "z": [losses[row :: len(up[1])] for row in range(len(up[1]))],
@@ -116,9 +117,9 @@ def advice_along(
     best: Sequence[float | None],
     today: Sequence[float | None],
     stretches: Sequence[tuple[float, float, str]],
-) -> Figure:
+) -> Chart:
     """The best plan and today's as one figure varies, over bands for the kinds of advice."""
-    (dial, x), kinds = across, list(dict.fromkeys(kind for *_, kind in stretches))
+    (figure, x), kinds = across, list(dict.fromkeys(kind for *_, kind in stretches))
     letters, grounds, legend = _key(kinds)
     shapes: list[dict[str, Any]] = []
     for low, high, kind in stretches:
@@ -128,32 +129,39 @@ def advice_along(
             {"type": "rect", "x0": low, "x1": high, "y0": 0, "y1": 1, "yref": "paper"}
             | {"fillcolor": grounds[index], "line": {"width": 0}, "layer": "below", "label": label}
         )
-    if x[0] <= dial.value <= x[-1]:
+    if x[0] <= figure.value <= x[-1]:
         shapes.append(
-            {"type": "line", "x0": dial.value, "x1": dial.value, "y0": 0, "y1": 1, "yref": "paper"}
+            {
+                "type": "line",
+                "x0": figure.value,
+                "x1": figure.value,
+                "y0": 0,
+                "y1": 1,
+                "yref": "paper",
+            }
             | {"line": {"color": style.INK, "dash": "dot", "width": 2}}
             | {"name": "today’s figure", "showlegend": True}
         )
-    signed = style.sign(model) * np.array([best, today], dtype=np.float64)
+    signed = sign(model) * np.array([best, today], dtype=np.float64)
     hover = {"hovertemplate": "%{y:,.5g}"}
     traces = [
         line(x, signed[0], "the best plan there", style.ACCENT, **hover),
         line(x, signed[1], "today’s plan", style.LOSS, "dash", **hover),
     ]
-    x_axis = {"title": _wrapped(dial.label, 60), "showgrid": False}
+    x_axis = {"title": _wrapped(figure.label, 60), "showgrid": False}
     y_axis = {"title": style.value_title(model), "showgrid": False}
     layout = {"shapes": shapes, "hovermode": "x unified"}
-    return figure([*traces, *legend], x_axis, y_axis, note="", height=400, **layout)
+    return new_chart([*traces, *legend], x_axis, y_axis, note="", height=400, **layout)
 
 
-def tornado(model: Model, bars: Sequence[Bar], today: float) -> Figure:
+def tornado(model: Model, bars: Sequence[Bar], today: float) -> Chart:
     """How far each figure moves the value from ``today``, the widest on top."""
-    sign, rows = style.sign(model), list(range(len(bars)))
+    direction, rows = sign(model), list(range(len(bars)))
     traces = [
-        {"type": "bar", "orientation": "h", "y": rows, "base": sign * today, "name": name}
-        | {"x": [sign * (bar.values[end] - today) for bar in bars]}
+        {"type": "bar", "orientation": "h", "y": rows, "base": direction * today, "name": name}
+        | {"x": [direction * (bar.values[end] - today) for bar in bars]}
         | {"text": [f"{bar.settings[end]:,.4g}" for bar in bars], "textposition": "outside"}
-        | {"customdata": [sign * bar.values[end] for bar in bars], "cliponaxis": False}
+        | {"customdata": [direction * bar.values[end] for bar in bars], "cliponaxis": False}
         | {"marker": style.filled(style.Look(colour, "", "", pattern))}
         | {"hovertemplate": "At %{text}: %{customdata:,.5g}"}
         for end, name, colour, pattern in (
@@ -161,19 +169,19 @@ def tornado(model: Model, bars: Sequence[Bar], today: float) -> Figure:
             (1, "figure higher", style.ACCENT, ""),
         )
     ]
-    values = [sign * value for bar in bars for value in (*bar.values, today)] or [0.0]
+    values = [direction * value for bar in bars for value in (*bar.values, today)] or [0.0]
     room = 0.18 * (max(values) - min(values)) or 1.0
     x = {"title": style.value_title(model), "range": [min(values) - room, max(values) + room]}
     y = _named_rows([bar.label for bar in bars])
-    return figure(traces, x, y, height=130 + 52 * len(bars), barmode="group", bargap=0.15)
+    return new_chart(traces, x, y, height=130 + 52 * len(bars), barmode="group", bargap=0.15)
 
 
-def losses(model: Model, names: Sequence[str], amounts: Sequence[float]) -> Figure:
+def losses(model: Model, names: Sequence[str], amounts: Sequence[float]) -> Chart:
     """What keeping today's plan loses in each named scenario."""
     bars: Trace = {"type": "bar", "orientation": "h", "x": amounts, "y": list(range(len(names)))}
     bars |= {"name": "", "marker": {"color": style.LOSS}, "hovertemplate": "%{x:,.4g}"}
     x = {"title": _loss_title(model), "rangemode": "nonnegative"}
-    return figure([bars], x, _named_rows(names), height=90 + 48 * len(names))
+    return new_chart([bars], x, _named_rows(names), height=90 + 48 * len(names))
 
 
 def _named_rows(names: Sequence[str]) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, TypeAlias
 import plotly.graph_objects as go
 
 from plainpolicy.model import Model
-from plainpolicy.policy.words import capital
+from plainpolicy.model.words import capital
 
-Figure: TypeAlias = go.Figure
+Chart: TypeAlias = go.Figure
 Trace: TypeAlias = dict[str, Any]
 
 INK = "#1B2B2A"
@@ -103,11 +103,6 @@ def value_title(model: Model, what: str = "Value") -> str:
     return text(f"{what} ({model.labels.unit})" if model.labels.unit else what)
 
 
-def sign(model: Model) -> int:
-    """-1 where values are shown as costs, and otherwise 1."""
-    return -1 if model.is_cost else 1
-
-
 def line(
     x: Any, y: Any, name: str, colour: str = ACCENT, dash: str = "solid", **more: Any
 ) -> Trace:
@@ -124,7 +119,7 @@ def named_axis(names: Sequence[str], title: str = "", most: int = 30) -> dict[st
     return {"title": title, "tickvals": places, "ticktext": ticks, "showgrid": False}
 
 
-def figure(
+def new_chart(
     traces: Iterable[Trace],
     x: str | dict[str, Any] = "",
     y: str | dict[str, Any] = "",
@@ -132,7 +127,7 @@ def figure(
     note: str = "",
     height: int = 380,
     **layout: Any,
-) -> Figure:
+) -> Chart:
     """A figure in the house style. ``x`` and ``y`` are axis titles, or Plotly axis settings.
 
     ``note`` says what was left out. It is kept in ``layout.meta`` for :func:`note_of`.
@@ -159,7 +154,7 @@ def figure(
     return go.Figure(list(traces), house | layout)
 
 
-def note_of(picture: Figure) -> str:
+def note_of(picture: Chart) -> str:
     """What a figure leaves out, as plain text to put under it."""
     return str((picture.layout.meta or {}).get("note", ""))
 

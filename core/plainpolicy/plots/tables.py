@@ -12,8 +12,8 @@ from plainpolicy.model import Model
 from plainpolicy.plots import style
 from plainpolicy.plots.drawing import label, render, stroke
 from plainpolicy.plots.graphs import Drawing
-from plainpolicy.plots.style import Figure, figure, named_axis, text
-from plainpolicy.policy.words import number, percent
+from plainpolicy.plots.style import Chart, named_axis, new_chart, text
+from plainpolicy.telling.rounding import number, percent, sign
 
 MOST_CELLS = 60
 """The most rows, and the most columns, of a heat map."""
@@ -33,7 +33,7 @@ def heat_map(
     *,
     chances: bool = False,
     first_row: int = 0,
-) -> Figure:
+) -> Chart:
     """A dense or sparse table. If large: the rows from ``first_row``, and their fullest columns."""
     part = values[first_row : first_row + MOST_CELLS]
     part = part.toarray() if issparse(part) else np.asarray(part)
@@ -62,7 +62,7 @@ def heat_map(
         written = [[write(value) for value in row] for row in part.tolist()]
         trace |= {"text": written, "texttemplate": "%{text}", "xgap": 2, "ygap": 2}
         trace |= {"showscale": False}
-    return figure(
+    return new_chart(
         [trace],
         named_axis(columns, column_title, 20),
         named_axis(rows, row_title, 20) | {"autorange": "reversed"},
@@ -71,23 +71,23 @@ def heat_map(
     )
 
 
-def transition_map(model: Model, action: int, step: int = 0, first_row: int = 0) -> Figure:
+def transition_map(model: Model, action: int, step: int = 0, first_row: int = 0) -> Chart:
     """The chance of each next state under one action."""
     table, names = _of_action(model.stage(step).transitions, model, action), model.states
     return heat_map(table, names, names, "Now", "Next", chances=True, first_row=first_row)
 
 
-def detection_map(model: Model, action: int, step: int = 0, first_row: int = 0) -> Figure:
+def detection_map(model: Model, action: int, step: int = 0, first_row: int = 0) -> Chart:
     """The chance of each observation on arriving in each state under one action."""
     table = _of_action(model.stage(step).detection, model, action)
     names = model.states, model.observations
     return heat_map(table, *names, "Truth", "Seen", chances=True, first_row=first_row)
 
 
-def reward_map(model: Model, step: int = 0, first_row: int = 0, cost: str | None = None) -> Figure:
+def reward_map(model: Model, step: int = 0, first_row: int = 0, cost: str | None = None) -> Chart:
     """The expected reward, or a named cost, of each action in each state."""
     stage = model.stage(step)
-    table = style.sign(model) * stage.reward if cost is None else stage.costs[cost]
+    table = sign(model) * stage.reward if cost is None else stage.costs[cost]
     title = style.value_title(model, "Reward") if cost is None else text(cost)
     names = model.states, model.actions
     return heat_map(table.T, *names, "State", "Action", title, first_row=first_row)

@@ -10,15 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from plainpolicy.model import words
 from plainpolicy.model.team import TeamModel
 from plainpolicy.plots import style
 from plainpolicy.plots.graphs import Drawing, draw_graph
-from plainpolicy.plots.style import Figure, figure, line
-from plainpolicy.policy import team_words, words
-from plainpolicy.policy.evaluate import Traffic
-from plainpolicy.policy.plans import Team
-from plainpolicy.policy.team import follow, machines_of
+from plainpolicy.plots.style import Chart, line, new_chart
+from plainpolicy.policy.forms.plans import Team
+from plainpolicy.policy.value.outlook import Traffic
+from plainpolicy.policy.value.team import follow, machines_of
 from plainpolicy.result import Result
+from plainpolicy.result.details import SilenceDetails
+from plainpolicy.telling import rounding
+from plainpolicy.telling.rounding import sign
+from plainpolicy.telling.teams import card_opening, member_rules, own_labels
 
 _MOST_RULES = 8
 """Fewer than for one plan, since the members' drawings stand side by side."""
@@ -46,7 +50,7 @@ def draw_members(team: TeamModel, plan: Team, now: Sequence[int] = ()) -> list[D
         nodes = np.bincount(machine.rule, course.visits[index], graph.size) / total
         drawing = draw_graph(
             graph,
-            team_words.own_labels(team, index),
+            own_labels(team, index),
             Traffic(nodes, edges),
             team.members[index].actions,
             most=_MOST_RULES,
@@ -54,39 +58,40 @@ def draw_members(team: TeamModel, plan: Team, now: Sequence[int] = ()) -> list[D
             highlight=now[index] if now else None,
         )
         if len(drawing.shown) < graph.size:
-            share = words.percent(min(1.0, nodes[list(drawing.shown)].sum()))
+            share = rounding.percent(min(1.0, nodes[list(drawing.shown)].sum()))
             drawing = replace(drawing, note=f"{drawing.note} They make {share} of the decisions.")
         drawings.append(drawing)
     return drawings
 
 
-def worth_of_conferring(team: TeamModel, result: Result) -> Figure:
+def worth_of_conferring(team: TeamModel, result: Result) -> Chart:
     """What the plan earns, beside what a team that shared everything could earn."""
-    sign, shared = style.sign(team.shared), result.details["shared_value"]
+    silence = SilenceDetails.of(result)
+    direction, shared = sign(team.shared), silence.shared_value
     values = np.array([result.value, shared])
     bars = {
         "type": "bar",
         "orientation": "h",
-        "x": sign * values,
+        "x": direction * values,
         "y": ["Unable to confer", "Sharing everything"],
-        "text": [words.number(sign * value) for value in values],
+        "text": [rounding.number(direction * value) for value in values],
         "marker": {"color": [style.ACCENT, style.MUTED], "pattern": {"shape": ["", "/"]}},
         "textposition": "outside",
         "cliponaxis": False,
         "hoverinfo": "x+y",
     }
     note = ""
-    if not result.details["silence_settled"]:
-        room = np.array([result.upper_bound, result.details["shared_upper_bound"]]) - values
-        sides = ("array", "arrayminus")[::sign]
+    if not silence.silence_settled:
+        room = np.array([result.upper_bound, silence.shared_upper_bound]) - values
+        sides = ("array", "arrayminus")[::direction]
         bars["error_x"] = {"symmetric": False, sides[0]: room, sides[1]: [0, 0]}
         bars["textposition"] = "none"
         note = "The thin lines show how much better the best plans might still be."
     y = {"autorange": "reversed", "showgrid": False, "ticksuffix": " "}
-    return figure([bars], style.value_title(team.shared), y, note=note, height=240)
+    return new_chart([bars], style.value_title(team.shared), y, note=note, height=240)
 
 
-def histories_by_step(team: TeamModel, kept: Mapping[str, Sequence[Sequence[int]]]) -> Figure:
+def histories_by_step(team: TeamModel, kept: Mapping[str, Sequence[Sequence[int]]]) -> Chart:
     """How many histories each method tells apart before each decision, over all the members."""
     traces, steps = [], max(map(len, kept.values()))
     for rank, (method, name) in enumerate(_METHODS.items()):
@@ -100,7 +105,7 @@ def histories_by_step(team: TeamModel, kept: Mapping[str, Sequence[Sequence[int]
             line(np.arange(1, len(totals) + 1), totals, name, *style.neutral_look(rank), **marks)
         )
     short = any(len(counts) < (team.horizon or 0) for counts in kept.values())
-    return figure(
+    return new_chart(
         traces,
         style.whole_numbers(style.step_title(team.shared), steps),
         {"title": "Histories kept", "type": "log", "dtick": "D2", "minorloglabels": "complete"},
@@ -112,10 +117,10 @@ def rule_cards(team: TeamModel, plan: Team) -> str:
     """A web page that prints as one sheet for each member, with that member's rules."""
     title, cards = html.escape(team.labels.title or "Team plan"), []
     for index, member in enumerate(team.members):
-        rules = team_words.member_rules(team, plan, index)
+        rules = member_rules(team, plan, index)
         cards.append(
             f"<section><h1>{html.escape(words.capital(member.name))}</h1>"
-            f"<p>{title}. {html.escape(team_words.card_opening(team, plan, index))}</p>"
+            f"<p>{title}. {html.escape(card_opening(team, plan, index))}</p>"
             f"<ol>{''.join(f'<li>{html.escape(rule)}</li>' for rule in rules)}</ol></section>"
         )
     return (

@@ -13,12 +13,13 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
+from plainpolicy.model.words import situation
 from plainpolicy.plots import style
-from plainpolicy.plots.style import Figure, Trace, action_look, figure, line, text
+from plainpolicy.plots.style import Chart, Trace, action_look, line, new_chart, text
 from plainpolicy.plots.tables import heat_map
-from plainpolicy.policy.plans import VectorSet
-from plainpolicy.policy.thresholds import envelope
-from plainpolicy.policy.words import situation
+from plainpolicy.policy.forms.plans import VectorSet
+from plainpolicy.policy.forms.thresholds import envelope
+from plainpolicy.telling.rounding import sign
 
 _MOST_LINES = 150
 _TRIANGLE_ROWS = 150
@@ -58,7 +59,7 @@ def two_state_slice(model: Model, states: Sequence[str]) -> Slice:
     return Slice(np.eye(2)[1 - state], np.eye(2)[state], title)
 
 
-def vector_lines(model: Model, vectors: VectorSet, along: Slice) -> Figure:
+def vector_lines(model: Model, vectors: VectorSet, along: Slice) -> Chart:
     """Each vector as a line, with the best at each belief drawn heavily."""
     left, right = along.ends(vectors)
     stretches = envelope(left, right)
@@ -72,33 +73,33 @@ def vector_lines(model: Model, vectors: VectorSet, along: Slice) -> Figure:
     return _along(model, traces, along, _heights(left, right), note)
 
 
-def kept_over_full(model: Model, kept: VectorSet, full: VectorSet, along: Slice) -> Figure:
+def kept_over_full(model: Model, kept: VectorSet, full: VectorSet, along: Slice) -> Chart:
     """The kept vectors under the best of the full set, with the loss between them shaded."""
     stretches = envelope(*along.ends(kept))
     x, small, best = _both_envelopes(kept, full, along)
-    sign = style.sign(model)
+    direction = sign(model)
     shading = {"fill": "toself", "fillcolor": style.tint(style.LOSS, 0.3), "hoverinfo": "skip"}
-    outline = np.r_[x, x[::-1]], sign * np.r_[best, np.minimum(small, best)[::-1]]
+    outline = np.r_[x, x[::-1]], direction * np.r_[best, np.minimum(small, best)[::-1]]
     whole = [(k, 0.0, 1.0) for k in range(min(len(kept), _MOST_LINES))]
     traces = [
         line(*outline, "Loss", width=0, **shading),
         *_by_action(model, kept, along, whole, heavy=False),
-        line(x, sign * best, f"Full set ({len(full):,})", style.INK, width=2),
+        line(x, direction * best, f"Full set ({len(full):,})", style.INK, width=2),
         *_by_action(model, kept, along, stretches, heavy=True),
     ]
     return _along(model, traces, along, np.r_[small, best])
 
 
-def loss_along(model: Model, kept: VectorSet, full: VectorSet, along: Slice) -> Figure:
+def loss_along(model: Model, kept: VectorSet, full: VectorSet, along: Slice) -> Chart:
     """The loss alone, on a scale of its own: beside the values it is often too thin to see."""
     x, small, best = _both_envelopes(kept, full, along)
     shading = {"fill": "tozeroy", "fillcolor": style.tint(style.LOSS, 0.3)}
     loss = line(x, np.maximum(best - small, 0), "Loss", style.LOSS, **shading)
     y = {"title": "Loss", "rangemode": "nonnegative"}
-    return figure([loss], _belief_axis(along), y, height=220)
+    return new_chart([loss], _belief_axis(along), y, height=220)
 
 
-def action_bands(model: Model, steps: Sequence[VectorSet], along: Slice) -> Figure:
+def action_bands(model: Model, steps: Sequence[VectorSet], along: Slice) -> Chart:
     """Which action is taken at which belief: one bar, or one for each step."""
     bands: dict[str, list[tuple[int, float, float]]] = {}
     for step, vectors in enumerate(steps, 1):
@@ -120,12 +121,12 @@ def action_bands(model: Model, steps: Sequence[VectorSet], along: Slice) -> Figu
     y = style.whole_numbers(style.step_title(model), len(steps))
     y |= {"autorange": "reversed", "visible": several}
     height = 380 if several else 190
-    return figure(traces, _belief_axis(along), y, height=height, barmode="overlay", bargap=0.1)
+    return new_chart(traces, _belief_axis(along), y, height=height, barmode="overlay", bargap=0.1)
 
 
 def triangle(
     model: Model, vectors: VectorSet, states: Sequence[str], full: VectorSet | None = None
-) -> Figure:
+) -> Chart:
     """Beliefs over three states, coloured by the action taken, with contours of the value.
 
     With ``full``, the triangle is instead shaded by what ``vectors`` lose against that set.
@@ -159,7 +160,7 @@ def triangle(
         ground = {"z": loss, "zmin": 0, "zmax": max(float(np.nanmax(loss)), 1e-9)}
         ground |= {"colorscale": [[0, "#FFFFFF"], [1, style.tint(style.LOSS, 0.7)]]}
         ground |= {"colorbar": {"title": {"text": "Loss"}}, "hovertemplate": "%{z:.4g}", "name": ""}
-    contours = {"type": "contour", "z": style.sign(model) * value, "showscale": False, "name": ""}
+    contours = {"type": "contour", "z": sign(model) * value, "showscale": False, "name": ""}
     contours |= {"contours": {"coloring": "none", "showlabels": True}, "ncontours": 8}
     contours |= {"line": {"color": style.MUTED}, "hovertemplate": "%{z:.4g}"}
     traces = [
@@ -177,7 +178,7 @@ def triangle(
         {"x": at[0], "y": at[1], "text": name, "showarrow": False, "bgcolor": "#FFFFFF"}
         for at, name in zip(places, names, strict=True)
     ]
-    return figure(
+    return new_chart(
         traces,
         {"visible": False, "range": [-0.25, 1.25]},
         {"visible": False, "scaleanchor": "x", "range": [-0.12, 1]},
@@ -187,10 +188,10 @@ def triangle(
     )
 
 
-def vector_heat_map(model: Model, vectors: VectorSet, states: Sequence[str]) -> Figure:
+def vector_heat_map(model: Model, vectors: VectorSet, states: Sequence[str]) -> Chart:
     """The value of each vector in each state."""
     rows = [f"{number}: {action}" for number, action in enumerate(vectors.actions, 1)]
-    values = style.sign(model) * vectors.values
+    values = sign(model) * vectors.values
     return heat_map(values, rows, states, "Vector", "State", style.value_title(model))
 
 
@@ -216,7 +217,7 @@ def _by_action(
     heavy: bool,
 ) -> Iterator[Trace]:
     """One trace for each action, holding the stretches of all its vectors."""
-    left, right = (style.sign(model) * end for end in along.ends(vectors))
+    left, right = (sign(model) * end for end in along.ends(vectors))
     for action in sorted({vectors.actions[k] for k, _, _ in stretches}, key=model.actions.index):
         own = [stretch for stretch in stretches if vectors.actions[stretch[0]] == action]
         x = np.array([(low, high, np.nan) for _, low, high in own])
@@ -235,9 +236,9 @@ def _belief_axis(along: Slice) -> dict[str, object]:
     return {"title": text(along.title, 110), "tickformat": ".0%", "range": [-0.01, 1.01]}
 
 
-def _along(model: Model, traces: list[Trace], along: Slice, top: Floats, note: str = "") -> Figure:
+def _along(model: Model, traces: list[Trace], along: Slice, top: Floats, note: str = "") -> Chart:
     """Framed on the best values, so that one poor vector does not flatten the rest."""
     room = float(np.ptp(top)) or abs(float(top[0])) or 1.0
-    limits = sorted(style.sign(model) * np.array([top.min() - 0.2 * room, top.max() + 0.1 * room]))
+    limits = sorted(sign(model) * np.array([top.min() - 0.2 * room, top.max() + 0.1 * room]))
     y = {"title": style.value_title(model), "range": limits}
-    return figure(traces, _belief_axis(along), y, note=note, height=420, showlegend=True)
+    return new_chart(traces, _belief_axis(along), y, note=note, height=420, showlegend=True)

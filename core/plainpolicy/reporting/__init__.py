@@ -14,18 +14,24 @@ from typing import Any
 
 import jinja2
 
-from plainpolicy.api.common import PathLike, Start, begin, check_count, check_number
-from plainpolicy.api.models import ModelSource, load
-from plainpolicy.api.report import Findings, Options, findings_of
+from plainpolicy.api.common import begin
+from plainpolicy.api.report import Findings, ReportOptions, findings_of
 from plainpolicy.api.sites import Costs, load_sites
-from plainpolicy.api.study import Problem, Study, as_given, study_of, title_of
+from plainpolicy.api.sources import ModelSource
+from plainpolicy.api.study import study_of
 from plainpolicy.assets import ASSETS
+from plainpolicy.checks import check_count, check_number
 from plainpolicy.defaults import PRECISION, SECONDS
 from plainpolicy.errors import InputError
-from plainpolicy.formats.files import write_atomically
+from plainpolicy.formats.files import PathLike, write_atomically
+from plainpolicy.model import Model
+from plainpolicy.model.settings import Start
+from plainpolicy.model.subject import Subject
 from plainpolicy.model.team import TeamModel
 from plainpolicy.plots.style import shorten
 from plainpolicy.reporting import grounds, sections
+from plainpolicy.reporting.layout import MOST_ROWS
+from plainpolicy.result.study import Study
 from plainpolicy.watch import Watch
 
 _LONGEST_TITLE = 110
@@ -41,7 +47,7 @@ _SECTIONS = {
 
 
 def report(
-    model: Study | Problem | PathLike,
+    model: Study | Subject | PathLike,
     out: PathLike | None = None,
     *,
     size: int | None = None,
@@ -74,7 +80,7 @@ def report(
     begin(seconds, precision, seed, None)
     study = _changed(study_of(model), costs, stages, start, horizon=horizon, discount=discount)
     page = _html(
-        findings_of(study, Options(size, budget, seconds, precision, seed), watch or Watch())
+        findings_of(study, ReportOptions(size, budget, seconds, precision, seed), watch or Watch())
     )
     if out is not None:
         write_atomically(out, page)
@@ -89,11 +95,11 @@ def _changed(
     if start is not None:
         changes["start"] = start
     if costs is not None or stages:
-        if isinstance(given := as_given(study.source), TeamModel):
+        if isinstance(given := study.source.given, TeamModel):
             raise InputError("A team has no costs or stages.", "Leave out --costs and --stages.")
         timed = {name: getattr(study.source, name) for name in timing} | changes
         sites = load_sites(given, costs=costs, stages=stages, **timed)
-        changes["edited"] = sites if isinstance(given, tuple) else load(sites[0])
+        changes["edited"] = sites[0] if isinstance(given, Model) else sites
     if not changes:
         return study
     return Study(replace(study.source, **changes), study.settings, study.attachments, study.plans)
@@ -101,8 +107,9 @@ def _changed(
 
 def _html(found: Findings) -> str:
     return _template().render(
-        title=shorten(title_of(found.study.source), _LONGEST_TITLE),
+        title=shorten(found.study.source.title, _LONGEST_TITLE),
         made=f"Made with plainpolicy on {date.today():%Y-%m-%d}",
+        most_rows=MOST_ROWS,
         brief=list(sections.brief(found)),
         sections={name: made for name, make in _SECTIONS.items() if (made := list(make(found)))},
     )

@@ -9,26 +9,22 @@ from scipy.sparse import csr_array
 
 from plainpolicy.api.report import Findings
 from plainpolicy.domains import find_case
-from plainpolicy.model import Model
+from plainpolicy.model import Model, words
+from plainpolicy.model.subject import first_model, models_of
 from plainpolicy.model.team import TeamModel
-from plainpolicy.plots.style import sign
-from plainpolicy.policy import words
-from plainpolicy.policy.plans import Sites, Team
-from plainpolicy.reporting import blocks, plans
-from plainpolicy.reporting.blocks import Block
+from plainpolicy.policy.forms.plans import Sites, Team
+from plainpolicy.reporting.layout import Piece
+from plainpolicy.telling import blocks, rounding
+from plainpolicy.telling.results import ENDINGS, discounting, earns
+from plainpolicy.telling.rounding import sign
 
 _MOST_NAMES, _MOST_ROWS, _MOST_SITES, _LIKELIEST = 12, 40, 6, 4
-_ENDINGS = {
-    "optimal": "Proved the best, to within the precision",
-    "finished": "Ended with no proof that it is the best",
-    "stopped": "Stopped early, with the best so far",
-}
 
 
-def assumptions(found: Findings) -> Iterator[Block]:
+def assumptions(found: Findings) -> Iterator[Piece]:
     """Where the model comes from, and its figures."""
-    source, problem = found.study.source, found.problem
-    model = plans.first_model(problem)
+    source, subject = found.study.source, found.subject
+    model = first_model(subject)
     if source.case:
         case = find_case(source.case)
         made_up = "Its figures are illustrative: they were not estimated for a real problem."
@@ -43,31 +39,26 @@ def assumptions(found: Findings) -> Iterator[Block]:
                 for p in case.parameters
             ]
             columns = ["Assumption", "In this report", "In the case"][: 2 + bool(source.parameters)]
-            yield blocks.table(columns, [row[: len(columns)] for row in rows])
+            yield blocks.table("Assumptions", columns, [row[: len(columns)] for row in rows])
     elif source.files:
         yield blocks.say(f"The model was read from {_some([file.name for file in source.files])}.")
     if source.edited is not None and (source.case or source.files):
         yield blocks.say("It was then edited. The figures below are the edited ones.")
     step = model.labels.step
     span = f"covers {words.counted(model.horizon, step)}" if model.horizon else "has no end"
-    fading = f"Each {step} counts {100 * model.discount:g}% of the one before."
-    yield blocks.say(
-        f"The plan {span}.", fading if model.discount < 1 else "Nothing is discounted."
-    )
-    if isinstance(problem, TeamModel):
-        rows = [[m.name, _some(m.actions), _some(m.observations)] for m in problem.members]
-        yield blocks.table(["Member", "Can do", "Can see"], rows)
-    sites = problem if isinstance(problem, tuple) else (model,)
+    yield blocks.say(f"The plan {span}.", discounting(model))
+    if isinstance(subject, TeamModel):
+        rows = [[m.name, _some(m.actions), _some(m.observations)] for m in subject.members]
+        yield blocks.table("The team", ["Member", "Can do", "Can see"], rows)
+    sites = models_of(subject)
     for index, site in enumerate(sites[:_MOST_SITES]):
-        yield blocks.heading(
-            plans.site_name(index, site) if len(sites) > 1 else "The model’s tables"
-        )
+        yield blocks.heading(sites.names()[index] if len(sites) > 1 else "The model’s tables")
         yield from _tables(site)
     if len(sites) > _MOST_SITES:
         yield blocks.note(f"Showing the first {_MOST_SITES} of {len(sites)} sites.")
 
 
-def method(found: Findings) -> Iterator[Block]:
+def method(found: Findings) -> Iterator[Piece]:
     """How the plans were found and valued."""
     policy = found.lead.result.policy
     if isinstance(policy, Team):
@@ -97,11 +88,14 @@ def method(found: Findings) -> Iterator[Block]:
         "assumptions are."
     )
     results = {"The brief’s plan": found.lead} | found.others
-    rows = [[name, r.method or "–", _ENDINGS[r.status]] for name, (_, r) in results.items()]
-    yield blocks.table(["Plan", "Method", "How the search ended"], rows)
+    rows = [
+        [name, r.method or "–", words.capital(ENDINGS[r.status])]
+        for name, (_, r) in results.items()
+    ]
+    yield blocks.table("Methods", ["Plan", "Method", "How the search ended"], rows)
 
 
-def _tables(model: Model) -> Iterator[Block]:
+def _tables(model: Model) -> Iterator[Piece]:
     size, actions, observations = model.shape
     yield blocks.say(
         f"{words.counted(size, 'state')}: {_some(model.states)}.",
@@ -123,18 +117,19 @@ def _tables(model: Model) -> Iterator[Block]:
                 model.states[state],
                 _chances(stage.transitions, row, model.states),
                 _chances(stage.detection, row, model.observations),
-                *(words.number(float(table[action, state])) for table in amounts),
+                *(rounding.number(float(table[action, state])) for table in amounts),
             ]
         )
-    earns = "Costs" if model.is_cost else "Earns"
     spends = ["Spends"] if len(stage.costs) == 1 else [f"Spends: {name}" for name in stage.costs]
     yield blocks.table(
-        ["Action", "State", "Leads to", "Seen on arriving in it", earns, *spends], rows
+        "The model’s tables",
+        ["Action", "State", "Leads to", "Seen on arriving in it", earns(model), *spends],
+        rows,
     )
     yield blocks.note(
         f"These hold in the first {model.labels.step}; later ones differ."
         * (len(model.stages) > 1),
-        f"“{earns}” already counts the spend." * bool(model.charged),
+        f"“{earns(model)}” already counts the spend." * bool(model.charged),
     )
 
 

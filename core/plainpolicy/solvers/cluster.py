@@ -26,7 +26,7 @@ _PLACE = "--scheduler"
 
 
 @dataclass(frozen=True)
-class _Parcel:
+class _Opaque:
     """Keeps Dask from looking inside its content for tasks and keys."""
 
     content: Any
@@ -63,18 +63,18 @@ def map_on_cluster(
             if not watch.running():
                 stop.set()
             # Sent once, and as a task: scattered data would be lost with its worker.
-            shared = client.submit(_keep, _Parcel(function), key=signal)
+            shared = client.submit(_keep, _Opaque(function), key=signal)
             _wait_for(client, [shared], watch, stop, lambda _: on_done(0), _unreadable())
             futures = client.map(
                 _run,
                 [shared] * len(items),
-                [_Parcel(item) for item in items],
+                [_Opaque(item) for item in items],
                 key=[f"{signal}-{index}" for index in range(len(items))],
                 seconds=watch.remaining,
                 signal=signal,
             )
             _wait_for(client, futures, watch, stop, on_done)
-            return [parcel.content for parcel in client.gather(futures)]
+            return [wrapped.content for wrapped in client.gather(futures)]
         except KilledWorker:
             remedy = "Give the workers more memory, and the same version of plainpolicy."
             raise InputError("One piece of work ended several workers.", remedy, _PLACE) from None
@@ -133,9 +133,9 @@ def _wait_for(
     on_done(len(futures))
 
 
-def _keep(parcel: _Parcel) -> _Parcel:
-    return parcel
+def _keep(wrapped: _Opaque) -> _Opaque:
+    return wrapped
 
 
-def _run(function: _Parcel, item: _Parcel, seconds: float, signal: str) -> _Parcel:
-    return _Parcel(function.content(item.content, _RemoteWatch(seconds, signal)))
+def _run(function: _Opaque, item: _Opaque, seconds: float, signal: str) -> _Opaque:
+    return _Opaque(function.content(item.content, _RemoteWatch(seconds, signal)))

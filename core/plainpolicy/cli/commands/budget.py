@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from plainpolicy.cli import options
+from plainpolicy.cli.progress import watching
 
 
 def budget(
@@ -46,25 +47,18 @@ def budget(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="A Dask scheduler on which to solve the sites.")
     ] = None,
-    horizon: options.Horizon = None,
-    discount: options.Discount = None,
-    start: options.Start = None,
-    stages: options.Stages = None,
-    seconds: options.Seconds = options.SECONDS,
-    precision: options.Precision = options.PRECISION,
-    seed: options.Seed = 0,
+    *,
+    loading: options.Loading,
+    searching: options.Searching,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the best plan within a budget, for one site or many."""
     from plainpolicy.api import budget as api
     from plainpolicy.api.sites import load_sites
-    from plainpolicy.cli.budget_output import show_budget
-    from plainpolicy.cli.output import watching
+    from plainpolicy.cli.results import show_result
 
-    sites = load_sites(
-        models, costs=costs, horizon=horizon, discount=discount, start=start, stages=stages or ()
-    )
+    sites = load_sites(models, costs=costs, **loading)
     with watching() as watch:
         result = api.budget(
             sites,
@@ -79,10 +73,8 @@ def budget(
             threshold=threshold,
             order=order or (),
             scheduler=scheduler,
-            seconds=seconds,
-            precision=precision,
-            seed=seed,
+            **searching,
             out=out,
             watch=watch,
         )
-    show_budget(sites, result, hard, as_json)
+    show_result(sites, result, as_json)

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from plainpolicy.cli import options
+from plainpolicy.cli.progress import watching
 
 
 def guarantee(
@@ -19,22 +20,18 @@ def guarantee(
         int, Option(metavar="N", help="Online: the simulations behind each decision.")
     ] = 2_000,
     runs: Annotated[int, Option(metavar="N", help="Online: the most runs to simulate.")] = 1_000,
-    horizon: options.Horizon = None,
-    discount: options.Discount = None,
-    start: options.Start = None,
-    stages: options.Stages = None,
-    seconds: options.Seconds = options.SECONDS,
-    precision: options.Precision = options.PRECISION,
-    seed: options.Seed = 0,
+    *,
+    loading: options.Loading,
+    searching: options.Searching,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the best plan that never falls below a floor."""
-    from plainpolicy.api.guarantee import guarantee, promise
+    from plainpolicy.api.guarantee import guarantee
     from plainpolicy.api.models import load
-    from plainpolicy.cli.output import print_figures, say, show, watching
+    from plainpolicy.cli.results import show_result
 
-    problem = load(model, horizon=horizon, discount=discount, start=start, stages=stages or ())
+    problem = load(model, **loading)
     with watching() as watch:
         result = guarantee(
             problem,
@@ -43,26 +40,8 @@ def guarantee(
             method=method,
             simulations=simulations,
             runs=runs,
-            seconds=seconds,
-            precision=precision,
-            seed=seed,
+            **searching,
             out=out,
             watch=watch,
         )
-    sign, details = -1 if problem.is_cost else 1, result.details
-    if not as_json:
-        if result.curve:
-            rows = [(f"{sign * w + 0.0:.7g}", f"{sign * v:.7g}") for w, v in result.curve]
-            print_figures([("Worst cost" if problem.is_cost else "Floor", "On average"), *rows])
-            say("\nThe plan that promises most:")
-        if method == "online":
-            error = "" if details["runs_error"] is None else f" ± {details['runs_error']:.2g}"
-            say(
-                f"Simulated runs of G-POMCP: {details['runs']:,}, with a mean of "
-                f"{sign * details['runs_mean']:.7g}{error} and a "
-                f"{'highest' if problem.is_cost else 'lowest'} of "
-                f"{sign * details['runs_lowest'] + 0.0:.7g}.\n\n"
-                "The plan that records its decisions, and plays safe where no run went:"
-            )
-        say(promise(problem, result) + "\n")
-    show(problem, result, as_json)
+    show_result(problem, result, as_json)

@@ -2,42 +2,39 @@
 
 from typing import Any
 
-from plainpolicy.cli import options
+from plainpolicy.cli import options, output
+from plainpolicy.telling import blocks
+from plainpolicy.telling.blocks import Fact
 
 _LISTED = 8
 
 
 def inspect(
     model: options.Model,
-    horizon: options.Horizon = None,
-    discount: options.Discount = None,
-    start: options.Start = None,
-    stages: options.Stages = None,
-    seconds: options.Unused = None,
-    precision: options.Unused = None,
+    *,
+    loading: options.Loading,
+    ignored: options.Ignoring,
     seed: options.Unused = None,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
     """Check a model, and show its names, sizes and settings."""
     from plainpolicy.api.models import inspect
-    from plainpolicy.cli.output import notify, print_figures, print_json
 
-    found = inspect(
-        model, horizon=horizon, discount=discount, start=start, stages=stages or (), out=out
-    )
-    notify(found["notices"])
+    found = inspect(model, **loading, out=out)
+    output.notify(found["notices"])
     if as_json:
-        print_json(found)
+        output.print_json(found)
         return
     start_in = zip(found["states"], found["start"], strict=True)
     found["start"] = [f"{state} ({chance:.3g})" for state, chance in start_in if chance]
     found["reward_range"] = "{:g} to {:g}".format(*found["reward_range"])
-    print_figures(
-        (name.replace("_", " ").capitalize(), _shown(value))
+    shown = (
+        Fact(name.replace("_", " ").capitalize(), _shown(value))
         for name, value in found.items()
         if name not in ("format", "notices") and value != []
     )
+    output.show(blocks.figures(*shown))
 
 
 def _shown(value: Any) -> str:

@@ -4,7 +4,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from plainpolicy.cli import options
+from plainpolicy.cli import options, output
+from plainpolicy.cli.progress import watching
+from plainpolicy.telling import blocks
 
 
 def report(
@@ -17,37 +19,19 @@ def report(
     ] = None,
     budget: Annotated[float | None, Option(metavar="B", help="What several sites share.")] = None,
     costs: options.Costs = None,
-    horizon: options.Horizon = None,
-    discount: options.Discount = None,
-    start: options.Start = None,
-    stages: options.Stages = None,
-    seconds: options.Seconds = options.SECONDS,
-    precision: options.Precision = options.PRECISION,
-    seed: options.Seed = 0,
+    *,
+    loading: options.Loading,
+    searching: options.Searching,
     as_json: options.Json = False,
 ) -> None:
     """Write one HTML file to print: the brief, then trade-offs, assumptions and method."""
-    from plainpolicy.cli import printable
-    from plainpolicy.cli.output import print_json, watching
     from plainpolicy.reporting import report
 
     with watching() as watch:
         report(
-            model,
-            out,
-            size=size,
-            budget=budget,
-            costs=costs,
-            horizon=horizon,
-            discount=discount,
-            start=start,
-            stages=stages or (),
-            seconds=seconds,
-            precision=precision,
-            seed=seed,
-            watch=watch,
+            model, out, size=size, budget=budget, costs=costs, **loading, **searching, watch=watch
         )
     if as_json:
-        print_json({"format": "plainpolicy.report/1", "out": out})
+        output.print_json({"format": "plainpolicy.report/1", "out": out})
     else:
-        print(printable(f"Wrote {out}. Open it in a browser to read or print it."))
+        output.show(blocks.say(f"Wrote {out}. Open it in a browser to read or print it."))

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from plainpolicy.cli import options
+from plainpolicy.cli.progress import watching
 
 
 def simplify(
@@ -16,35 +17,20 @@ def simplify(
     vectors: Annotated[
         str | None, Option(metavar="FILE", help="A full plan to choose from, such as a .policy.")
     ] = None,
-    horizon: options.Horizon = None,
-    discount: options.Discount = None,
-    start: options.Start = None,
-    stages: options.Stages = None,
-    seconds: options.Seconds = options.SECONDS,
-    precision: options.Precision = options.PRECISION,
-    seed: options.Seed = 0,
+    *,
+    loading: options.Loading,
+    searching: options.Searching,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
     """Find a plan of at most N rules, and what it really earns."""
     from plainpolicy.api.models import load
     from plainpolicy.api.simplify import simplify
-    from plainpolicy.cli.output import show, watching
-    from plainpolicy.policy.words import percent
+    from plainpolicy.cli.results import show_result
 
-    problem = load(model, horizon=horizon, discount=discount, start=start, stages=stages or ())
+    problem = load(model, **loading)
     with watching() as watch:
         result = simplify(
-            problem,
-            size,
-            method=method,
-            vectors=vectors,
-            seconds=seconds,
-            precision=precision,
-            seed=seed,
-            out=out,
-            watch=watch,
+            problem, size, method=method, vectors=vectors, **searching, out=out, watch=watch
         )
-    share = result.details["share"]
-    kept = f"{percent(share)} of the gain over" if share >= 0 else "less than"
-    show(problem, result, as_json, [("Keeps", f"{kept} always doing one thing")])
+    show_result(problem, result, as_json)

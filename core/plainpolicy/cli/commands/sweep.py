@@ -5,7 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
-from plainpolicy.cli import options
+from plainpolicy.cli import options, output
+from plainpolicy.cli.progress import watching
+
+DEFAULTS = {"seconds": math.inf}
 
 _VARY = (
     "Once or twice. NAME is a case's parameter, discount, horizon, start:STATE, cost:ACTION, "
@@ -30,40 +33,33 @@ def sweep(
         float, Option(metavar="TIMES", help="Multiplies the work spent on each scenario.")
     ] = 1.0,
     costs: options.Costs = None,
-    horizon: options.Horizon = None,
-    discount: options.Discount = None,
-    start: options.Start = None,
-    stages: options.Stages = None,
-    seconds: options.Seconds = math.inf,
-    precision: options.Precision = options.PRECISION,
-    seed: options.Seed = 0,
+    *,
+    loading: options.Loading,
+    searching: options.Searching,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
     """Find which advice is best as one or two figures vary, and where it changes."""
-    from plainpolicy.api.scenarios import basis_of
+    from plainpolicy.api.scenarios import scenario_problem
     from plainpolicy.api.sweep import sweep
-    from plainpolicy.cli.output import notify, print_json, watching
-    from plainpolicy.cli.sweep_text import print_sweep
+    from plainpolicy.cli.sweeps import sweep_told
 
-    basis = basis_of(model, costs, horizon=horizon, discount=discount, start=start, stages=stages)
+    problem = scenario_problem(model, costs, **loading)
     with watching() as watch:
         found = sweep(
-            basis,
+            problem,
             vary or (),
             size=size,
             one_at_a_time=one_at_a_time,
             plan=plan,
             scheduler=scheduler,
             effort=effort,
-            seconds=seconds,
-            precision=precision,
-            seed=seed,
+            **searching,
             out=out,
             watch=watch,
         )
-    notify(found.notices)
+    output.notify(found.notices)
     if as_json:
-        print_json(found.to_dict())
+        output.print_json(found.to_dict())
     else:
-        print_sweep(basis.model, found)
+        output.show(*sweep_told(problem.model, found))

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from plainpolicy.cli import options
+from plainpolicy.cli.progress import watching
 
 
 def team(
@@ -16,19 +17,18 @@ def team(
     discount: options.Discount = None,
     start: options.Start = None,
     stages: Annotated[list[str] | None, Option("--stages", hidden=True)] = None,
-    seconds: options.Seconds = options.SECONDS,
-    precision: options.Precision = options.PRECISION,
     memory: Annotated[
         float, Option(metavar="MB", help="The search stops when it has filled this much.")
     ] = 1500,
-    seed: options.Seed = 0,
+    *,
+    searching: options.Searching,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
     """Find a plan for each member of a team that cannot confer."""
-    from plainpolicy.api.team import load_team, team
-    from plainpolicy.cli.output import watching
-    from plainpolicy.cli.team_output import show_team
+    from plainpolicy.api.models import load_team
+    from plainpolicy.api.team import team
+    from plainpolicy.cli.results import show_result
 
     problem = load_team(model, horizon=horizon, discount=discount, start=start)
     with watching() as watch:
@@ -36,11 +36,9 @@ def team(
             problem,
             method=method,
             stages=stages or (),
-            seconds=seconds,
-            precision=precision,
             memory=memory,
-            seed=seed,
+            **searching,
             out=out,
             watch=watch,
         )
-    show_team(problem, result, as_json)
+    show_result(problem, result, as_json)

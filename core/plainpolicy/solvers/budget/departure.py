@@ -7,9 +7,9 @@ import numpy as np
 from plainpolicy.arrays import Bools, Floats, Ints
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
-from plainpolicy.policy.evaluate import OUTLOOK_STEPS
-from plainpolicy.policy.machine import Machine
-from plainpolicy.policy.plans import Vectors, VectorSet
+from plainpolicy.policy.forms.machine import Machine
+from plainpolicy.policy.forms.plans import Vectors, VectorSet
+from plainpolicy.policy.value.outlook import OUTLOOK_STEPS
 from plainpolicy.solvers.batch import Batch
 
 _MOST_BELIEFS = 1000

@@ -16,10 +16,11 @@ import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model.beliefs import openings
-from plainpolicy.policy.machine import NO_LINK, Machine, machine_from
-from plainpolicy.policy.node_totals import backed_up, for_ever
+from plainpolicy.policy.forms.machine import NO_LINK, Machine, machine_from
+from plainpolicy.policy.value.nodes import NodeStep
 from plainpolicy.solvers.batch import Batch
-from plainpolicy.solvers.budget.site import SPEND, VALUE, Column, Site
+from plainpolicy.solvers.budget.site import Site
+from plainpolicy.solvers.candidates import SPEND, VALUE, Candidate
 from plainpolicy.watch import Watch
 
 _JOIN = -1
@@ -82,7 +83,7 @@ class _Belief:
 class Frontier:
     """The ``figures`` (K, F) of plans for a site, each of which :meth:`machine` can write out."""
 
-    def __init__(self, site: Site, known: Sequence[Column], beliefs: int, watch: Watch) -> None:
+    def __init__(self, site: Site, known: Sequence[Candidate], beliefs: int, watch: Watch) -> None:
         """Earlier ``known`` plans are joined in preference. Up to ``beliefs`` are spelt out."""
         self.site, self.model = site, site.tracked
         self._action, self._link, firsts = _joined(site, known)
@@ -182,7 +183,7 @@ def _summed(
     return figures, picks
 
 
-def _joined(site: Site, known: Sequence[Column]) -> tuple[Ints, Ints, Ints]:
+def _joined(site: Site, known: Sequence[Candidate]) -> tuple[Ints, Ints, Ints]:
     """One machine of the blind plans and as many known ones as fit; and their starts by view."""
     model = site.tracked
     _, choices, observations = model.shape
@@ -207,7 +208,8 @@ def _leaf_values(site: Site, action: Ints, link: Ints, firsts: Ints) -> list[tup
     model, (amounts, end) = site.tracked, site.amounts
     if model.horizon is None:
         layers = [np.arange(len(action))] * len(model.stages)
-        later = for_ever(model.stages[-1], model.discount, action, link, amounts[-1])
+        endless = NodeStep(model.stages[-1], model.discount, action, link, len(action))
+        later = endless.for_ever(amounts[-1])
     else:
         layers = [np.unique(firsts)]
         for _ in range(model.horizon):
@@ -217,7 +219,6 @@ def _leaf_values(site: Site, action: Ints, link: Ints, firsts: Ints) -> list[tup
     for step in reversed(range(len(layers) - 1)):
         nodes, own = layers[step], amounts[min(step, len(amounts) - 1)]
         onward = np.searchsorted(layers[step + 1], link[nodes])
-        values.append(
-            backed_up(model.stage(step), model.discount, action[nodes], onward, own, values[-1])
-        )
+        backup = NodeStep(model.stage(step), model.discount, action[nodes], onward, len(values[-1]))
+        values.append(backup.back_up(own, values[-1]))
     return list(zip(layers, reversed(values), strict=True))

@@ -13,10 +13,11 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.errors import InfeasibleError
-from plainpolicy.policy.words import listed
+from plainpolicy.model.words import listed
 from plainpolicy.solvers.budget.master import Mix, best_mix
-from plainpolicy.solvers.budget.pool import Pool
-from plainpolicy.solvers.budget.site import RISKS, SPEND
+from plainpolicy.solvers.budget.pool import ColumnPool
+from plainpolicy.solvers.candidates import RISKS, SPEND
+from plainpolicy.telling.rounding import rounded_up
 from plainpolicy.watch import Watch
 
 _LEAST_TOLERANCE = 2e-11
@@ -31,20 +32,25 @@ class Generated:
     upper: float
 
 
-def generate_columns(pool: Pool, budget: float, precision: float, watch: Watch) -> Generated:
+def generate_columns(pool: ColumnPool, budget: float, precision: float, watch: Watch) -> Generated:
     """Add the columns that the best plan within ``budget`` needs."""
     find_cheapest(pool, budget, precision, watch)
     find_safe(pool, budget, watch)
     price_at_nothing(pool, precision, watch)
-    found = _generate(pool, budget, precision, watch, pool.ceiling().bound(budget))
-    if len(pool.ledgers) == 1 and pool.ledgers[0].easy and not pool.exact:
+    found = _generate(pool, budget, precision, watch, pool.bound(budget))
+    if len(pool.groups) == 1 and pool.groups[0].easy and not pool.exact:
         # A moment more usually finds the very corners.
         found = _generate(pool, budget, precision / 20, watch.within(_MOMENT), found.upper)
     return found
 
 
 def _generate(
-    pool: Pool, budget: float, precision: float, watch: Watch, upper: float, safest: bool = False
+    pool: ColumnPool,
+    budget: float,
+    precision: float,
+    watch: Watch,
+    upper: float,
+    safest: bool = False,
 ) -> Generated:
     least = 1e-10 if safest else least_tolerance(pool, precision)
     tolerance = np.inf
@@ -58,58 +64,59 @@ def _generate(
             return Generated(mix, upper)
         tolerance = max(least, min(tolerance, gap / 10))
         news = _price_sites(pool, mix.weights, tolerance / len(pool.models), watch)
-        made = [one.count * one.limit(w) for one, w in zip(pool.ledgers, mix.weights, strict=True)]
-        upper = min(upper, mix.worth + sum(made))
+        made = [one.count * one.limit(w) for one, w in zip(pool.groups, mix.weights, strict=True)]
+        rounding = -mix.weights[0][SPEND] * (pool.allowance(budget) - budget)
+        upper = min(upper, mix.worth + sum(made) + (0.0 if safest else rounding))
         if not news and upper - mix.objective > gap / 2:
             if tolerance == least:
                 return Generated(mix, upper)
             tolerance /= 10
 
 
-def least_tolerance(pool: Pool, precision: float) -> float:
+def least_tolerance(pool: ColumnPool, precision: float) -> float:
     """How closely all the sites together need to be solved, and can be."""
     return max(precision / 2, _LEAST_TOLERANCE * float(pool.scale[0]))
 
 
-def _price_sites(pool: Pool, weights: list[Floats], tolerance: float, watch: Watch) -> bool:
+def _price_sites(pool: ColumnPool, weights: list[Floats], tolerance: float, watch: Watch) -> bool:
     wanted = {
-        ledger: (own, tolerance)
-        for ledger, own in zip(pool.ledgers, weights, strict=True)
-        if ledger.limit(own) - ledger.best(own) > tolerance
+        group: (own, tolerance)
+        for group, own in zip(pool.groups, weights, strict=True)
+        if group.limit(own) - group.best(own) > tolerance
     }
     return pool.ask(wanted, watch)
 
 
-def solve_master(pool: Pool, budget: float, safest: bool = False) -> Mix | None:
+def solve_master(pool: ColumnPool, budget: float, safest: bool = False) -> Mix | None:
     """The best mix of all the pool's columns."""
-    ledgers = pool.ledgers
+    groups = pool.groups
     return best_mix(
-        [ledger.figures for ledger in ledgers],
-        [ledger.count for ledger in ledgers],
-        [ledger.site.limits for ledger in ledgers],
+        [group.figures for group in groups],
+        [group.count for group in groups],
+        [group.site.limits for group in groups],
         max(budget, cheapest_spend(pool)),  # They may differ by rounding.
         safest=safest,
     )
 
 
-def cheapest_spend(pool: Pool) -> float:
+def cheapest_spend(pool: ColumnPool) -> float:
     """What the cheapest known plans of all the sites spend."""
-    return float(sum(one.count * one.figures[:, SPEND].min() for one in pool.ledgers))
+    return float(sum(one.count * one.figures[:, SPEND].min() for one in pool.groups))
 
 
-def price_at_nothing(pool: Pool, precision: float, watch: Watch) -> None:
+def price_at_nothing(pool: ColumnPool, precision: float, watch: Watch) -> None:
     """Solve each site roughly as if money were free. Even a stopped watch gets a bound so."""
     while wanted := {
         one: (one.site.weights(1, 0), max(precision, 1e-3 * one.site.scale[0]))
-        for one in pool.ledgers
+        for one in pool.groups
         if not one.has_ceiling
     }:
         pool.ask(wanted, watch)
 
 
-def find_cheapest(pool: Pool, budget: float | None, precision: float, watch: Watch) -> None:
+def find_cheapest(pool: ColumnPool, budget: float | None, precision: float, watch: Watch) -> None:
     """Find plans that fit the budget or, with none given, the cheapest of all."""
-    weights = [ledger.site.weights(0, 1) for ledger in pool.ledgers]
+    weights = [group.site.weights(0, 1) for group in pool.groups]
     tolerance = _LEAST_TOLERANCE * pool.scale[SPEND] / len(pool.models)
     part = watch.within(watch.remaining / 5) if budget is None else watch
 
@@ -126,7 +133,7 @@ def find_cheapest(pool: Pool, budget: float | None, precision: float, watch: Wat
         require_affordable(pool, budget, precision)
 
 
-def require_affordable(pool: Pool, budget: float, precision: float) -> None:
+def require_affordable(pool: ColumnPool, budget: float, precision: float) -> None:
     """Refuse a budget below the cheapest known plan."""
     if (found := cheapest_spend(pool)) > pool.allowance(budget):
         floor = _spend_floor(pool)
@@ -140,11 +147,11 @@ def require_affordable(pool: Pool, budget: float, precision: float) -> None:
         )
 
 
-def _spend_floor(pool: Pool) -> float:
-    return sum(ledger.count * ledger.least_spend for ledger in pool.ledgers)
+def _spend_floor(pool: ColumnPool) -> float:
+    return sum(group.count * group.least_spend for group in pool.groups)
 
 
-def find_safe(pool: Pool, budget: float, watch: Watch) -> None:
+def find_safe(pool: ColumnPool, budget: float, watch: Watch) -> None:
     """Find a mix that keeps the risks within their limits, by first caring for nothing else."""
     if not pool.risky or solve_master(pool, budget) is not None:
         return
@@ -152,9 +159,9 @@ def find_safe(pool: Pool, budget: float, watch: Watch) -> None:
     if solve_master(pool, budget) is not None:
         return
     reached: dict[str, float] = {}
-    for ledger, chances in zip(pool.ledgers, found.mix.chances, strict=True):
-        risks = (chances @ ledger.figures)[RISKS].tolist()
-        for (state, limit), chance in zip(ledger.site.risks.items(), risks, strict=True):
+    for group, chances in zip(pool.groups, found.mix.chances, strict=True):
+        risks = (chances @ group.figures)[RISKS].tolist()
+        for (state, limit), chance in zip(group.site.risks.items(), risks, strict=True):
             if chance > limit:
                 reached[state] = min(1.0, max(chance, reached.get(state, 0.0)))
     nearest = listed((f"{state}={rounded_up(c)}" for state, c in reached.items()), "and")
@@ -166,15 +173,3 @@ def find_safe(pool: Pool, budget: float, watch: Watch) -> None:
         f"within a budget of {budget:.10g}. The safest found has {nearest}. {remedy}.",
         max(reached.values()),
     )
-
-
-def rounded_up(figure: float) -> str:
-    """Seven digits that, typed back in as a limit, are enough.
-
-    >>> rounded_up(1 / 3), rounded_up(20.000000000000004)
-    ('0.3333334', '20')
-    """
-    shown = float(f"{figure:.7g}")
-    if shown < figure - 1e-11 * abs(figure):
-        shown += 10.0 ** (np.floor(np.log10(abs(figure))) - 6)
-    return f"{float(f'{shown:.7g}'):.15g}"

@@ -43,7 +43,7 @@ def rising_hull(spend: Floats, value: Floats, near: float, flat: float) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class Ceiling:
+class PriceBound:
     """A proven limit on ``value - price * spend`` over all plans, for every price from 0 up.
 
     The true maximum is convex in the price, so it lies below the line between two proven points.
@@ -55,14 +55,14 @@ class Ceiling:
     least_spend: float
 
     @classmethod
-    def through(cls, prices: Floats, limits: Floats, least_spend: float) -> Ceiling:
+    def through(cls, prices: Floats, limits: Floats, least_spend: float) -> PriceBound:
         """The ceiling from limits proved at some prices, one of which is 0."""
         corners = upper_hull(prices, -limits)
         last = int(np.argmin(limits[corners] + prices[corners] * least_spend))
         return cls(prices[corners[: last + 1]], limits[corners[: last + 1]], least_spend)
 
     @classmethod
-    def total(cls, parts: Sequence[Ceiling], counts: Sequence[int]) -> Ceiling:
+    def total(cls, parts: Sequence[PriceBound], counts: Sequence[int]) -> PriceBound:
         """The ceiling of several sites together."""
         prices = np.unique(np.concatenate([part.prices for part in parts]))
         pairs = list(zip(parts, counts, strict=True))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plainpolicy.arrays import Floats
-from plainpolicy.solvers.budget.site import RISKS, SPEND, VALUE
+from plainpolicy.solvers.candidates import RISKS, SPEND, VALUE
 from plainpolicy.solvers.lp import Program
 
 

@@ -1,4 +1,4 @@
-"""All that is known so far about each distinct site, and the asking for more."""
+"""The columns and the proofs found so far for each site, and how more are asked for."""
 
 from __future__ import annotations
 
@@ -9,9 +9,12 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Labels, Model
-from plainpolicy.solvers.budget.hull import Ceiling, rising_hull
-from plainpolicy.solvers.budget.pricing import Offer, Request, best_offer
-from plainpolicy.solvers.budget.site import SPEND, VALUE, Column, Site
+from plainpolicy.model.subject import SiteModels
+from plainpolicy.result.conclude import allowance
+from plainpolicy.solvers.budget.hull import PriceBound, rising_hull
+from plainpolicy.solvers.budget.pricing import Pricing, Subproblem, solve_subproblem
+from plainpolicy.solvers.budget.site import Site
+from plainpolicy.solvers.candidates import SPEND, VALUE, Candidate, Candidates
 from plainpolicy.solvers.search import Search
 from plainpolicy.solvers.workers import cores, map_work
 from plainpolicy.watch import Watch
@@ -23,30 +26,28 @@ _FIRST_WORK = 1e7  # A few milliseconds of search.
 _MORE_WORK = 1.4
 
 
-class Ledger:
+class SiteGroup:
     """The plans and the proofs of ``count`` identical sites."""
 
     def __init__(self, site: Site) -> None:
         self.site, self.count = site, 0
-        self.columns: list[Column] = []
-        self.figures = np.zeros((0, len(site.scale)))
+        self.found = Candidates[Candidate](ROUNDING * site.scale, lambda c: len(c.machine.action))
         self.proofs: dict[tuple[float, ...], float] = {}
         self.work = _FIRST_WORK
         self.search: Search | None = None
         self.weights = np.zeros(0)  # Those of the search.
         for column in site.blind_columns():
-            self.add(column)
+            self.found.add(column)
 
-    def add(self, column: Column) -> bool:
-        """Keep a column, unless one with the same figures is known. The smaller plan stays."""
-        same = (np.abs(self.figures - column.figures) <= ROUNDING * self.site.scale).all(axis=1)
-        if not same.any():
-            self.columns.append(column)
-            self.figures = np.vstack([self.figures, column.figures])
-            return True
-        if len(column.machine.action) < len(self.columns[known := same.argmax()].machine.action):
-            self.columns[known], self.figures[known] = column, column.figures
-        return False
+    @property
+    def columns(self) -> tuple[Candidate, ...]:
+        """The plans found so far."""
+        return self.found.plans
+
+    @property
+    def figures(self) -> Floats:
+        """(columns, F): the figures of those plans."""
+        return self.found.figures
 
     def best(self, weights: Floats) -> float:
         """The most that a known plan makes at these weights."""
@@ -80,21 +81,21 @@ class Ledger:
         plain = float(factors @ least[np.minimum(steps, len(least) - 1)])
         return max(plain, -self.proofs.get(tuple(self.site.weights(0, 1)), np.inf))
 
-    def ceiling(self) -> Ceiling:
+    def ceiling(self) -> PriceBound:
         """What the proofs say about every price of money."""
         rows = [(-w[SPEND], top) for w, top in self.proofs.items() if w[VALUE] and not any(w[2:])]
         prices, limits = np.array(rows).T
-        return Ceiling.through(prices, limits, self.least_spend)
+        return PriceBound.through(prices, limits, self.least_spend)
 
-    def corners(self) -> list[Column]:
+    def corners(self) -> list[Candidate]:
         """The plans that are the best known at some price of money, cheapest first."""
         flat, near = ROUNDING * self.site.scale[:2]
         numbers = rising_hull(self.figures[:, SPEND], self.figures[:, VALUE], near, flat)
         return [self.columns[number] for number in numbers]
 
 
-class Pool:
-    """One ledger for each distinct site. ``ledger_of[i]`` is the number of site i's ledger."""
+class ColumnPool:
+    """The sites in groups of identical ones. ``group_of[i]`` is the number of site i's group."""
 
     def __init__(
         self,
@@ -106,42 +107,46 @@ class Pool:
         scheduler: str | None = None,
         with_vectors: bool = True,
     ) -> None:
-        self.models, self.exact, self.seed = tuple(models), exact, seed
+        self.models, self.risks, self.exact, self.seed = SiteModels(models), risks, exact, seed
         self.scheduler, self.with_vectors = scheduler, with_vectors
         self.exact_asked = exact
         self.exact_until: Watch | None = None  # After that, or any failure, search takes over.
-        self.ledgers: list[Ledger] = []
-        self.ledger_of: list[int] = []
+        self.groups: list[SiteGroup] = []
+        self.group_of: list[int] = []
         known: dict[str, int] = {}
         for model in models:
             benefit = model.before_costs().replace(labels=Labels())
             number = known.setdefault(benefit.fingerprint, len(known))
-            if number == len(self.ledgers):
+            if number == len(self.groups):
                 own = {state: most for state, most in risks.items() if state in model.states}
-                self.ledgers.append(Ledger(Site(benefit, own)))
-            self.ledgers[number].count += 1
-            self.ledger_of.append(number)
+                self.groups.append(SiteGroup(Site(benefit, own)))
+            self.groups[number].count += 1
+            self.group_of.append(number)
 
     @property
     def risky(self) -> bool:
         """Whether any site has a limit on a risk."""
-        return any(ledger.site.risks for ledger in self.ledgers)
+        return any(group.site.risks for group in self.groups)
 
     @property
     def scale(self) -> Floats:
         """Sizes that the total value and the total spend do not exceed."""
-        return np.asarray(sum(ledger.count * ledger.site.scale[:2] for ledger in self.ledgers))
+        return np.asarray(sum(group.count * group.site.scale[:2] for group in self.groups))
 
     def allowance(self, budget: float) -> float:
         """The budget, and as much more as rounding in the evaluator can add to an equal spend."""
-        return budget + 1e-10 * abs(budget) + 1e-15 * float(self.scale[SPEND])
+        return allowance(budget, float(self.scale[SPEND]))
 
-    def ceiling(self) -> Ceiling:
+    def ceiling(self) -> PriceBound:
         """What the proofs say about all the sites together."""
-        ledgers = self.ledgers
-        return Ceiling.total([one.ceiling() for one in ledgers], [one.count for one in ledgers])
+        groups = self.groups
+        return PriceBound.total([one.ceiling() for one in groups], [one.count for one in groups])
 
-    def ask(self, wanted: Mapping[Ledger, tuple[Floats, float]], watch: Watch) -> bool:
+    def bound(self, budget: float) -> float:
+        """The most that a plan within ``budget`` can earn, even if it uses the whole allowance."""
+        return self.ceiling().bound(self.allowance(budget))
+
+    def ask(self, wanted: Mapping[SiteGroup, tuple[Floats, float]], watch: Watch) -> bool:
         """Solve some sites side by side, each at its own weights and tolerance.
 
         Returns whether asking the same again could tell more. A site that falls short of its
@@ -151,34 +156,34 @@ class Pool:
         if self.exact and self.exact_until is not None:
             watch, seconds = watch.within(self.exact_until.remaining), np.inf
         requests = [
-            Request(
-                ledger.site,
+            Subproblem(
+                group.site,
                 weights,
                 tolerance,
-                ledger.work,
+                group.work,
                 seconds,
                 self.seed,
                 self.exact,
                 self.with_vectors,
-                ledger.search,
-                not np.array_equal(weights, ledger.weights),
+                group.search,
+                not np.array_equal(weights, group.weights),
             )
-            for ledger, (weights, tolerance) in wanted.items()
+            for group, (weights, tolerance) in wanted.items()
         ]
-        offers = map_work(best_offer, requests, watch, self.scheduler) if requests else []
+        offers = map_work(solve_subproblem, requests, watch, self.scheduler) if requests else []
         news = [
-            self._take(ledger, request.weights, offer)
-            for ledger, request, offer in zip(wanted, requests, offers, strict=True)
+            self._take(group, request.weights, offer)
+            for group, request, offer in zip(wanted, requests, offers, strict=True)
         ]
         self.exact &= all(offer.closed for offer in offers)
         return any(news)
 
-    def _take(self, ledger: Ledger, weights: Floats, offer: Offer) -> bool:
-        ledger.search, ledger.weights = offer.search, weights
-        if offer.limit < ledger.proofs.get(tuple(weights), np.inf):
-            ledger.proofs[tuple(weights)] = offer.limit
+    def _take(self, group: SiteGroup, weights: Floats, offer: Pricing) -> bool:
+        group.search, group.weights = offer.search, weights
+        if offer.limit < group.proofs.get(tuple(weights), np.inf):
+            group.proofs[tuple(weights)] = offer.limit
         if not offer.closed:
-            ledger.work *= _MORE_WORK
+            group.work *= _MORE_WORK
         if offer.column is None:
             return not offer.closed
-        return ledger.add(replace(offer.column, model=ledger.site.model)) or not offer.closed
+        return group.found.add(replace(offer.column, model=group.site.model)) or not offer.closed

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from plainpolicy.arrays import Floats
-from plainpolicy.policy.chain import ChainTooLargeError
-from plainpolicy.solvers.budget.site import Column, Site
+from plainpolicy.policy.value.chain import ChainTooLargeError
+from plainpolicy.solvers.budget.site import Site
+from plainpolicy.solvers.candidates import Candidate
 from plainpolicy.solvers.exact.iteration import IncrementalPruning
 from plainpolicy.solvers.search import Search
 from plainpolicy.watch import Watch
@@ -18,7 +19,7 @@ _SETTLING_WORK = 2e6
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class Subproblem:
     """One subproblem. It carries all that is remembered, so any process can answer it."""
 
     site: Site
@@ -34,26 +35,26 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Offer:
+class Pricing:
     """No plan's weighted figures exceed ``limit``. ``closed``: the tolerance was reached."""
 
-    column: Column | None
+    column: Candidate | None
     limit: float
     closed: bool
     search: Search | None
 
 
-def best_offer(request: Request, watch: Watch) -> Offer:
+def solve_subproblem(request: Subproblem, watch: Watch) -> Pricing:
     """Solve the priced problem, by incremental pruning or by point-based search."""
     watch = watch.within(request.seconds, quiet=True)
     # Rewards stay at the size of the model's own, however high the prices.
     shrink = max(1.0, float(np.abs(request.weights) @ request.site.scale) / request.site.scale[0])
     solve = _exactly if request.exact else _by_search
     offer = solve(request, request.weights / shrink, request.tolerance / shrink, watch)
-    return Offer(offer.column, offer.limit * shrink, offer.closed, offer.search)
+    return Pricing(offer.column, offer.limit * shrink, offer.closed, offer.search)
 
 
-def _by_search(request: Request, weights: Floats, tolerance: float, watch: Watch) -> Offer:
+def _by_search(request: Subproblem, weights: Floats, tolerance: float, watch: Watch) -> Pricing:
     site, search = request.site, request.search
     if search is None or search.full:
         search = Search(site.priced(weights), tolerance, watch, seed=request.seed)
@@ -72,12 +73,12 @@ def _by_search(request: Request, weights: Floats, tolerance: float, watch: Watch
         column = site.column(chain, search.vectors() if request.with_vectors else None)
     except ChainTooLargeError:
         column = None
-    return Offer(column, search.upper, closed, search)
+    return Pricing(column, search.upper, closed, search)
 
 
-def _exactly(request: Request, weights: Floats, tolerance: float, watch: Watch) -> Offer:
+def _exactly(request: Subproblem, weights: Floats, tolerance: float, watch: Watch) -> Pricing:
     solver = IncrementalPruning(request.site.priced(weights), tolerance, everywhere=False)
     if not solver.run(watch):
-        return Offer(None, np.inf, False, None)
+        return Pricing(None, np.inf, False, None)
     vectors = solver.vectors() if request.with_vectors else None
-    return Offer(request.site.column(solver.chain(), vectors), solver.upper, True, None)
+    return Pricing(request.site.column(solver.chain(), vectors), solver.upper, True, None)

@@ -9,9 +9,10 @@ import numpy as np
 from plainpolicy.arrays import Floats
 from plainpolicy.solvers.budget.frontier import Frontier, undominated
 from plainpolicy.solvers.budget.hull import rising_hull
-from plainpolicy.solvers.budget.pool import Ledger, Pool
-from plainpolicy.solvers.budget.site import RISK_ROUNDING, RISKS, SPEND, VALUE, Column
-from plainpolicy.solvers.budget.split import Allocation, Ladder, figures_of, fits, total
+from plainpolicy.solvers.budget.pool import ColumnPool, SiteGroup
+from plainpolicy.solvers.budget.site import RISK_ROUNDING
+from plainpolicy.solvers.budget.split import Allocation, SpendingOrder, figures_of, fits, total
+from plainpolicy.solvers.candidates import RISKS, SPEND, VALUE, Candidate
 from plainpolicy.watch import Watch
 
 _BELIEFS = 120  # Spelt out for one site alone; several sites share twice as many.
@@ -22,20 +23,20 @@ _SUMS_TRIED = 600_000  # Over all the sites. Beyond that, sums of nearly equal s
 class Singles:
     """Each distinct site's plans without a lottery: its columns, and those between them."""
 
-    def __init__(self, pool: Pool, precision: float) -> None:
+    def __init__(self, pool: ColumnPool, precision: float) -> None:
         self.pool, self.precision = pool, precision
-        self._frontiers: dict[Ledger, Frontier] = {}
-        self._written: dict[tuple[Ledger, int], Column] = {}
+        self._frontiers: dict[SiteGroup, Frontier] = {}
+        self._written: dict[tuple[SiteGroup, int], Candidate] = {}
 
     def search(self, near: Allocation | None, watch: Watch) -> None:
         """Look between the corners, above all those ``near`` a lottery that is to be replaced."""
-        pool, aims = self.pool, dict[Ledger, Floats]()
+        pool, aims = self.pool, dict[SiteGroup, Floats]()
         if near is not None:  # Sites with a lottery come first.
             for n in sorted(range(len(near)), key=lambda n: -len(near[n])):
-                aims.setdefault(pool.ledgers[pool.ledger_of[n]], figures_of(near[n]))
-        ledgers = list(aims or pool.ledgers)[:_SEARCHED_SITES]
-        for index, ledger in enumerate(ledgers):
-            site = ledger.site
+                aims.setdefault(pool.groups[pool.group_of[n]], figures_of(near[n]))
+        groups = list(aims or pool.groups)[:_SEARCHED_SITES]
+        for index, group in enumerate(groups):
+            site = group.site
             # Without a horizon a risk is not a discounted total, which the tree needs.
             if (
                 watch.stopped
@@ -43,19 +44,19 @@ class Singles:
                 or (site.risks and site.model.horizon is None)
             ):
                 continue
-            known = ledger.columns if site.risks else ledger.corners()
-            if ledger in aims:
-                away = [np.abs((c.figures - aims[ledger]) / site.scale).sum() for c in known]
+            known = group.columns if site.risks else group.corners()
+            if group in aims:
+                away = [np.abs((c.figures - aims[group]) / site.scale).sum() for c in known]
                 known = [known[number] for number in np.argsort(away)]
             else:  # Those at the ends of the longest steps come first.
                 steps = np.diff([column.figures[VALUE] for column in known])
                 longest = np.maximum(np.r_[0, steps], np.r_[steps, 0])
                 known = [known[number] for number in np.argsort(-longest, kind="stable")]
             _, actions, observations = site.model.shape
-            beliefs = min(_BELIEFS, 2 * _BELIEFS // len(ledgers), 1200 // (actions * observations))
+            beliefs = min(_BELIEFS, 2 * _BELIEFS // len(groups), 1200 // (actions * observations))
             beliefs //= 1 if site.model.horizon else 3  # An endless tree is never whole.
-            part = watch.within(watch.remaining / (len(ledgers) - index))
-            self._frontiers[ledger] = Frontier(site, known, max(1, beliefs), part)
+            part = watch.within(watch.remaining / (len(groups) - index))
+            self._frontiers[group] = Frontier(site, known, max(1, beliefs), part)
 
     def within(self, budget: float) -> Allocation | None:
         """The best that fits. A column is simpler, so it stays unless it is clearly beaten."""
@@ -68,31 +69,31 @@ class Singles:
                 best = found
         return best
 
-    def _best(self, budget: float, frontiers: dict[Ledger, Frontier]) -> Allocation | None:
+    def _best(self, budget: float, frontiers: dict[SiteGroup, Frontier]) -> Allocation | None:
         pool, menus, numbers = self.pool, [], []
-        for ledger in pool.ledgers:
-            extra = [frontiers[ledger].figures] if ledger in frontiers else []
-            figures = np.vstack([ledger.figures, *extra])
-            safe = (figures[:, RISKS] <= ledger.site.limits + RISK_ROUNDING).all(axis=1)
+        for group in pool.groups:
+            extra = [frontiers[group].figures] if group in frontiers else []
+            figures = np.vstack([group.figures, *extra])
+            safe = (figures[:, RISKS] <= group.site.limits + RISK_ROUNDING).all(axis=1)
             if not safe.any():
                 return None
             numbers.append(np.flatnonzero(safe)[undominated(figures[safe, :2], len(figures))])
             menus.append(figures[numbers[-1], :2])
-        picks = best_choices([menus[n] for n in pool.ledger_of], pool.allowance(budget))
+        picks = best_choices([menus[n] for n in pool.group_of], pool.allowance(budget))
         if picks is None:
             return None
         return tuple(
-            ((1.0, self._column(pool.ledgers[n], int(numbers[n][pick]))),)
-            for n, pick in zip(pool.ledger_of, picks, strict=True)
+            ((1.0, self._column(pool.groups[n], int(numbers[n][pick]))),)
+            for n, pick in zip(pool.group_of, picks, strict=True)
         )
 
-    def _column(self, ledger: Ledger, number: int) -> Column:
-        if (choice := number - len(ledger.columns)) < 0:
-            return ledger.columns[number]
-        if (ledger, choice) not in self._written:
-            machine = self._frontiers[ledger].machine(choice)
-            self._written[ledger, choice] = ledger.site.column(machine)
-        return self._written[ledger, choice]
+    def _column(self, group: SiteGroup, number: int) -> Candidate:
+        if (choice := number - len(group.columns)) < 0:
+            return group.columns[number]
+        if (group, choice) not in self._written:
+            machine = self._frontiers[group].machine(choice)
+            self._written[group, choice] = group.site.column(machine)
+        return self._written[group, choice]
 
 
 def best_choices(menus: Sequence[Floats], allowance: float) -> list[int] | None:
@@ -106,12 +107,12 @@ def best_choices(menus: Sequence[Floats], allowance: float) -> list[int] | None:
     [1, 0]
     """
     hulls = [rising_hull(menu[:, SPEND], menu[:, VALUE], 0.0, 0.0) for menu in menus]
-    ladder = Ladder.of([menu[hull] for menu, hull in zip(menus, hulls, strict=True)])
-    steps = ladder.climbed(allowance)
-    spare, price = allowance - ladder.totals[steps, SPEND], ladder.price(steps)
+    order = SpendingOrder.of([menu[hull] for menu, hull in zip(menus, hulls, strict=True)])
+    steps = order.climbed(allowance)
+    spare, price = allowance - order.totals[steps, SPEND], order.price(steps)
     if spare < 0:
         return None
-    picks = [int(hull[level]) for hull, level in zip(hulls, ladder.levels(steps), strict=True)]
+    picks = [int(hull[level]) for hull, level in zip(hulls, order.levels(steps), strict=True)]
     sums, trail = np.zeros((1, 2)), []
     gain, last, at = 0.0, 0, 0
     for menu, pick in zip(menus, picks, strict=True):

@@ -16,30 +16,13 @@ from scipy.sparse import csr_array
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model, Stage
 from plainpolicy.model.model import numbered
-from plainpolicy.policy.chain import Chain, chain_of
-from plainpolicy.policy.graphs import graph_of
-from plainpolicy.policy.machine import Machine, machine_from, machine_of
-from plainpolicy.policy.plans import Graph, Vectors
-from plainpolicy.policy.risk import chance_of_reaching
+from plainpolicy.policy.forms.machine import Machine, machine_from, machine_of
+from plainpolicy.policy.forms.plans import Graph, Vectors
+from plainpolicy.policy.value.chain import Chain, chain_of
+from plainpolicy.policy.value.risk import chance_of_reaching
+from plainpolicy.solvers.candidates import RISKS, VALUE, Candidate
 
-VALUE, SPEND, RISKS = 0, 1, slice(2, None)
 RISK_ROUNDING = 1e-10
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """A plan for one site with its exact figures, and the vectors that it was made from."""
-
-    model: Model
-    machine: Machine
-    figures: Floats
-    vectors: Vectors | None = None
-    written: Graph | None = None
-
-    @cached_property
-    def graph(self) -> Graph:
-        """The plan as rules."""
-        return self.written or graph_of(chain_of(self.model, self.machine))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,20 +84,20 @@ class Site:
         risks = [chance_of_reaching(chain, state) for state in self.risks]
         return np.array([chain.value(), chain.spend(self.model.cost_names[0]), *risks])
 
-    def column(self, plan: Chain | Machine | Graph, vectors: Vectors | None = None) -> Column:
+    def column(self, plan: Chain | Machine | Graph, vectors: Vectors | None = None) -> Candidate:
         """Evaluate a plan. A chain may be that of a priced model."""
         model, written = self.model, plan if isinstance(plan, Graph) else None
         if isinstance(plan, Chain) and not self.risks and model.horizon is None:
             own = replace(plan, model=model)  # The visits, which are costly, stay the same.
             amounts = np.column_stack([own.amounts(), own.amounts(model.cost_names[0])])
-            return Column(model, plan.machine, plan.visits @ amounts, vectors)
+            return Candidate(model, plan.machine, plan.visits @ amounts, vectors)
         if isinstance(plan, Chain):
             chain = chain_of(model, plan.machine) if self.risks else replace(plan, model=model)
         else:
             chain = chain_of(model, machine_of(model, plan) if isinstance(plan, Graph) else plan)
-        return Column(model, chain.machine, self.figures(chain), vectors, written)
+        return Candidate(model, chain.machine, self.figures(chain), vectors, written)
 
-    def blind_columns(self) -> list[Column]:
+    def blind_columns(self) -> list[Candidate]:
         """The plans that repeat one action."""
         _, actions, observations = self.model.shape
         return [self.column(machine_from([a], [[0] * observations], 0)) for a in range(actions)]

@@ -7,22 +7,22 @@ on plans of any size.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy.sparse import lil_array
 
 from plainpolicy.arrays import Floats
 from plainpolicy.errors import InfeasibleError
-from plainpolicy.policy.words import counted
-from plainpolicy.solvers.budget.generation import rounded_up
+from plainpolicy.model.words import counted
 from plainpolicy.solvers.budget.master import best_mix
-from plainpolicy.solvers.budget.pool import Ledger, Pool
-from plainpolicy.solvers.budget.site import RISKS, SPEND, VALUE, Column
+from plainpolicy.solvers.budget.pool import ROUNDING, ColumnPool, SiteGroup
 from plainpolicy.solvers.budget.split import Allocation, Draw, as_draw, fits, total
 from plainpolicy.solvers.budget.tuning import tidied, variants
+from plainpolicy.solvers.candidates import RISKS, SPEND, VALUE, Candidate, Candidates
 from plainpolicy.solvers.compact.graph_search import GraphSearch
 from plainpolicy.solvers.lp import Program
+from plainpolicy.telling.rounding import rounded_up
 from plainpolicy.watch import Watch
 
 _MOST_NODES = 30  # In one searched graph.
@@ -32,21 +32,22 @@ _PATIENCE = 4  # Fruitless rounds for each node allowed, after which the search 
 class SmallSearch:
     """The ``best`` plan found of at most ``size`` nodes, and the best ``single`` one."""
 
-    def __init__(self, pool: Pool, budget: float, size: int, precision: float) -> None:
+    def __init__(self, pool: ColumnPool, budget: float, size: int, precision: float) -> None:
         self.pool, self.budget, self.size, self.precision = pool, budget, size, precision
         self.room = size - len(pool.models) + 1
         self.best: Allocation | None = None
         self.single: Allocation | None = None
         self._rng = np.random.default_rng(pool.seed)
-        self._shelves: dict[Ledger, list[Column]] = {ledger: [] for ledger in pool.ledgers}
-        for ledger in pool.ledgers:
-            self._shelve(ledger, ledger.site.blind_columns())
+        self._small: dict[SiteGroup, Candidates[Candidate]] = {}
+        for group in pool.groups:
+            self._small[group] = Candidates(ROUNDING * group.site.scale, lambda c: c.graph.size)
+            self._keep(group, group.site.blind_columns())
 
     def run(self, weights: Sequence[Floats], upper: float, lottery: bool, watch: Watch) -> bool:
         """Search, starting from the full plans' ``weights``. Returns whether it ran its course."""
-        for ledger in self.pool.ledgers:
-            modest = [c for c in ledger.columns if len(c.machine.action) <= 50 * self.room]
-            self._shelve(ledger, [c for c in modest if watch.running() and c.graph.size])
+        for group in self.pool.groups:
+            modest = [c for c in group.columns if len(c.machine.action) <= 50 * self.room]
+            self._keep(group, [c for c in modest if watch.running() and c.graph.size])
         self._pick(lottery, watch)
         fruitless, rounds, enough = 0, 0, upper - self.precision
         # Once the best plan is at the bound, a little more is done for the single plan beside it.
@@ -54,8 +55,8 @@ class SmallSearch:
             if _value(self.single) >= enough or not watch.running():
                 return _value(self.best) >= enough
             before, prices = (self.best, self.single), self._weights(weights, rounds)
-            for ledger, own in zip(self.pool.ledgers, prices, strict=True):
-                self._search_at(ledger, own, watch.within(watch.remaining / 4 / len(prices)))
+            for group, own in zip(self.pool.groups, prices, strict=True):
+                self._search_at(group, own, watch.within(watch.remaining / 4 / len(prices)))
             self._pick(lottery, watch)
             self._fit(lottery, watch.within(watch.remaining / 2))
             pairs = zip((self.best, self.single), before, strict=True)
@@ -70,7 +71,7 @@ class SmallSearch:
     def refusal(self) -> InfeasibleError:
         """Why there is no answer."""
         pool, rules = self.pool, counted(self.size, "rule")
-        ones = [self._shelves[pool.ledgers[n]] for n in pool.ledger_of]
+        ones = [self._small[pool.groups[n]].plans for n in pool.group_of]
         share = self.size // len(ones)
         least = sum(min(c.figures[SPEND] for c in own if c.graph.size <= share) for own in ones)
         if least > pool.allowance(self.budget):
@@ -96,30 +97,30 @@ class SmallSearch:
 
     def _weights(self, full: Sequence[Floats], rounds: int) -> list[Floats]:
         """The prices that the small plans so far imply, or the full plans', moved a little."""
-        ledgers, most = self.pool.ledgers, self._rng.integers(1, self.room + 1)
-        shelves = [[c for c in self._shelves[one] if c.graph.size <= most] for one in ledgers]
+        groups, most = self.pool.groups, self._rng.integers(1, self.room + 1)
+        menus = [[c for c in self._small[one].plans if c.graph.size <= most] for one in groups]
         program = (
-            [np.array([column.figures for column in shelf]) for shelf in shelves],
-            [ledger.count for ledger in ledgers],
-            [ledger.site.limits for ledger in ledgers],
+            [np.array([column.figures for column in menu]) for menu in menus],
+            [group.count for group in groups],
+            [group.site.limits for group in groups],
             self.budget,
         )
         mix = best_mix(*program) or best_mix(*program, safest=True)
-        chosen = mix.weights if mix else [ledger.site.weights(0, 1) for ledger in ledgers]
+        chosen = mix.weights if mix else [group.site.weights(0, 1) for group in groups]
         spread = 0.4 * (rounds > 1)
         return [
             own * np.r_[1, self._rng.lognormal(0, spread, len(own) - 1)]
             for own in (chosen if rounds % 2 else full)
         ]
 
-    def _search_at(self, ledger: Ledger, weights: Floats, watch: Watch) -> None:
+    def _search_at(self, group: SiteGroup, weights: Floats, watch: Watch) -> None:
         if (largest := min(self.room, _MOST_NODES)) < 2 or not watch.running():
             return
-        site, shelf = ledger.site, self._shelves[ledger]
+        site, menu = group.site, self._small[group].plans
         weights = weights / max(1.0, float(np.abs(weights) @ site.scale / site.scale[VALUE]))
         search = GraphSearch(site.priced(weights), self.precision, int(self._rng.integers(2**31)))
-        starts = [max(shelf, key=lambda column: column.figures @ weights)]
-        modest = [c for c in ledger.columns if len(c.machine.action) <= 50 * largest]
+        starts = [max(menu, key=lambda column: column.figures @ weights)]
+        modest = [c for c in group.columns if len(c.machine.action) <= 50 * largest]
         starts += [max(modest, key=lambda column: column.figures @ weights)]
         for start in starts:
             if watch.running():
@@ -130,31 +131,27 @@ class SmallSearch:
         for size in [*range(2, largest + 1)] * 3:
             if watch.running() and size - 1 in search.best:
                 search.attempt(size)
-        self._shelve(ledger, [site.column(search.graph(n)) for n in search.best if n <= largest])
+        self._keep(group, [site.column(search.graph(n)) for n in search.best if n <= largest])
 
-    def _shelve(self, ledger: Ledger, columns: Sequence[Column]) -> None:
-        """Add the plans that fit, and keep those that none of their size or less can beat."""
-        shelf = [*self._shelves[ledger], *(c for c in columns if c.graph.size <= self.room)]
-        rounded = np.round([column.figures / ledger.site.scale for column in shelf], 11)
-        burdens = np.c_[-rounded[:, VALUE], rounded[:, 1:], [column.graph.size for column in shelf]]
-        order = np.lexsort(burdens.T)
-        covers = np.triu((burdens[order, None] <= burdens[order]).all(axis=2), 1)
-        self._shelves[ledger] = [shelf[number] for number in order[~covers.any(axis=0)]]
+    def _keep(self, group: SiteGroup, columns: Iterable[Candidate]) -> None:
+        for column in columns:
+            if column.graph.size <= self.room:
+                self._small[group].add(column)
 
     def _pick(self, lottery: bool, watch: Watch) -> None:
-        shelves = [self._shelves[self.pool.ledgers[n]] for n in self.pool.ledger_of]
-        limits = [self.pool.ledgers[n].site.limits for n in self.pool.ledger_of]
-        self.offer(tuple(((1.0, _cheapest_rule(shelf)),) for shelf in shelves))
+        menus = [self._small[self.pool.groups[n]].plans for n in self.pool.group_of]
+        limits = [self.pool.groups[n].site.limits for n in self.pool.group_of]
+        self.offer(tuple(((1.0, _cheapest_rule(menu)),) for menu in menus))
         for extra in {0, lottery * (1 + sum(map(len, limits)))}:
             part = watch.within(watch.remaining / 4) if watch.running() else Watch(0.5)
-            self.offer(self._best_of(shelves, limits, extra, part))
+            self.offer(self._best_of(menus, limits, extra, part))
 
     def _best_of(
-        self, shelves: list[list[Column]], limits: list[Floats], extra: int, watch: Watch
+        self, menus: Sequence[Sequence[Candidate]], limits: list[Floats], extra: int, watch: Watch
     ) -> Allocation | None:
         """Choose plans for their nodes, up to ``extra`` more than one a site, and mix them."""
-        columns = [column for shelf in shelves for column in shelf]
-        count, ends = len(columns), np.cumsum([0, *map(len, shelves)])
+        columns = [column for menu in menus for column in menu]
+        count, ends = len(columns), np.cumsum([0, *map(len, menus)])
         worth, money = self.pool.scale
         program = Program(mip_rel_gap=1e-7, mip_abs_gap=1e-9, mip_feasibility_tolerance=1e-9)
         program.add_columns([column.figures[VALUE] / worth for column in columns], upper=1)
@@ -165,17 +162,19 @@ class SmallSearch:
         program.add_rows(used, -np.inf if extra else 0, 0)
         whole[0, :count] = [column.figures[SPEND] / money for column in columns]
         whole[1, count:], whole[2, count:] = [column.graph.size for column in columns], 1
-        allowed = self.pool.allowance(self.budget) / money, self.size, len(shelves) + extra
+        allowed = self.pool.allowance(self.budget) / money, self.size, len(menus) + extra
         program.add_rows(whole, upper=allowed)
-        for site, (shelf, own) in enumerate(zip(shelves, limits, strict=True)):
+        for site, (menu, own) in enumerate(zip(menus, limits, strict=True)):
             rows = lil_array((1 + len(own), 2 * count))
-            table = np.array([np.r_[1, column.figures[RISKS]] for column in shelf]).T
+            table = np.array([np.r_[1, column.figures[RISKS]] for column in menu]).T
             rows[:, ends[site] : ends[site + 1]] = table
             program.add_rows(rows, np.r_[1, np.full(len(own), -np.inf)], np.r_[1, own])
         if not (solution := program.solve(watch)).found:
             return None
         taken = np.split(solution.x[count:] > 0.5, ends[1:-1])
-        chosen = [[s[k] for k in np.flatnonzero(t)] for s, t in zip(shelves, taken, strict=True)]
+        chosen = [
+            [s[k] for k in np.flatnonzero(t).tolist()] for s, t in zip(menus, taken, strict=True)
+        ]
         figures = [np.array([column.figures for column in own]) for own in chosen]
         mix = best_mix(figures, [1] * len(chosen), limits, self.budget)
         return None if mix is None else tuple(map(as_draw, mix.chances, chosen))
@@ -187,20 +186,20 @@ class SmallSearch:
                 continue
             tossing = [n for n, d in enumerate(plan) if len(d) > 1 or _has_lottery(d[0][1])]
             site = int(self._rng.choice(tossing or len(plan)))
-            ledger, others = self.pool.ledgers[self.pool.ledger_of[site]], _without(plan, site)
+            group, others = self.pool.groups[self.pool.group_of[site]], _without(plan, site)
             money, room = self.budget - total(others, SPEND), self.size - nodes_in(others)
-            shelf = [column for column in self._shelves[ledger] if column.graph.size <= room]
+            menu = [column for column in self._small[group].plans if column.graph.size <= room]
             base = plan[site][-1][1]
             if tossing or self._rng.random() < 0.5:  # Tame a plan that may spend too much.
-                dearer = [column for column in shelf if column.figures[SPEND] > money] or shelf
+                dearer = [column for column in menu if column.figures[SPEND] > money] or menu
                 dearer.sort(key=lambda column: abs(column.figures[SPEND] - money))
                 base = dearer[min(len(dearer), self._rng.geometric(0.3)) - 1]
             plain, blends = variants(
-                ledger.site, base.graph, room, money if lottery else None, self._rng, watch
+                group.site, base.graph, room, money if lottery else None, self._rng, watch
             )
-            self._shelve(ledger, plain)
-            fresh = set(plain).intersection(self._shelves[ledger])
-            self._shelves[ledger] = [tidied(c) if c in fresh else c for c in self._shelves[ledger]]
+            self._keep(group, plain)
+            kept = self._small[group].plans
+            self._keep(group, [tidied(column) for column in plain if column in kept])
             for blend in blends:
                 draw: Draw = ((1.0, tidied(blend)),)
                 self.offer((*plan[:site], draw, *plan[site + 1 :]))
@@ -219,11 +218,11 @@ def _without(allocation: Allocation, site: int) -> Allocation:
     return (*allocation[:site], *allocation[site + 1 :])
 
 
-def _cheapest_rule(shelf: Sequence[Column]) -> Column:
-    return min(shelf, key=lambda column: (column.graph.size, column.figures[SPEND]))
+def _cheapest_rule(menu: Sequence[Candidate]) -> Candidate:
+    return min(menu, key=lambda column: (column.graph.size, column.figures[SPEND]))
 
 
-def _has_lottery(column: Column) -> bool:
+def _has_lottery(column: Candidate) -> bool:
     return len(column.machine.target_ptr) > len(column.machine.action) + 1
 
 

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from plainpolicy.errors import InfeasibleError
-from plainpolicy.result import Result, Status
+from plainpolicy.result import Result
+from plainpolicy.result.conclude import Bounds, Limits
 from plainpolicy.solvers.budget.answer import answer, departures
 from plainpolicy.solvers.budget.generation import Generated, generate_columns, least_tolerance
 from plainpolicy.solvers.budget.master import best_mix
-from plainpolicy.solvers.budget.pool import Pool
+from plainpolicy.solvers.budget.pool import ROUNDING, ColumnPool
 from plainpolicy.solvers.budget.single import Singles
-from plainpolicy.solvers.budget.site import SPEND
 from plainpolicy.solvers.budget.small import SmallSearch
 from plainpolicy.solvers.budget.split import Allocation, better_of, drawn_from, fits, split_budget
+from plainpolicy.solvers.candidates import SPEND, VALUE
 from plainpolicy.solvers.exact.solve import EXACT_SHARE, UNFINISHED
 from plainpolicy.watch import Watch
 
@@ -26,7 +26,12 @@ _T = TypeVar("_T")
 
 
 def plan_within(
-    pool: Pool, budget: float, size: int | None, deterministic: bool, precision: float, watch: Watch
+    pool: ColumnPool,
+    budget: float,
+    size: int | None,
+    deterministic: bool,
+    precision: float,
+    watch: Watch,
 ) -> Result:
     """The best plan found whose expected spend is within ``budget``."""
     if size is not None and size < len(pool.models):
@@ -63,13 +68,17 @@ def plan_within(
                 "a lottery does. Leave out --deterministic, or raise the limit or the budget."
             )
         chosen = single
-    result = answer(pool, budget, chosen, single, found.upper)
-    return replace(
-        result,
-        status=status_of(pool, found.upper - result.value, precision, stopped),
+    return answer(
+        pool,
+        chosen,
+        single,
+        price,
+        bounds_of(pool, found.upper, precision),
+        Limits(size=size, budget=budget, risks=pool.risks, lotteries=not deterministic),
+        stopped=stopped,
         seconds=seconds,
         notices=notices,
-        details={"price": price, **departures(pool, chosen), **result.details},
+        details=[departures(pool, chosen)],
     )
 
 
@@ -79,7 +88,7 @@ def main_part(watch: Watch) -> Watch:
 
 
 def exactly_if_asked(
-    pool: Pool, work: Callable[[Watch], _T], watch: Watch
+    pool: ColumnPool, work: Callable[[Watch], _T], watch: Watch
 ) -> tuple[_T, tuple[str, ...]]:
     """Do the work. If exact subproblems are asked for and fail to finish, search completes it."""
     if not pool.exact:
@@ -88,24 +97,23 @@ def exactly_if_asked(
     return work(watch), () if pool.exact else (UNFINISHED,)
 
 
-def status_of(pool: Pool, gap: float, precision: float, stopped: bool) -> Status:
-    """What can be said of an answer that is ``gap`` short of its bound."""
-    if gap <= 2 * least_tolerance(pool, precision) + 1e-11 * pool.scale[0]:
-        return "optimal"
-    return "stopped" if stopped else "finished"
+def bounds_of(pool: ColumnPool, upper: float, precision: float) -> Bounds:
+    """A proved ``upper`` bound, with how close to it the subproblems can be solved."""
+    resolution = 2 * least_tolerance(pool, 0.0) + ROUNDING * float(pool.scale[VALUE])
+    return Bounds(upper=upper, precision=precision, resolution=resolution)
 
 
-def _allocation(pool: Pool, budget: float, found: Generated) -> tuple[Allocation, float]:
+def _allocation(pool: ColumnPool, budget: float, found: Generated) -> tuple[Allocation, float]:
     if not pool.risky:
         return split_budget(pool, budget)
-    chosen, ledgers = drawn_from(pool, found.mix), pool.ledgers
+    chosen, groups = drawn_from(pool, found.mix), pool.groups
     for margin in np.logspace(-9, -6, 4):  # Needed only if the solver's tolerance let a limit slip.
         if fits(pool, chosen, budget):
             break
         mix = best_mix(
-            [ledger.figures for ledger in ledgers],
-            [ledger.count for ledger in ledgers],
-            [ledger.site.limits * (1 - margin) for ledger in ledgers],
+            [group.figures for group in groups],
+            [group.count for group in groups],
+            [group.site.limits * (1 - margin) for group in groups],
             budget - margin * pool.scale[SPEND],
         )
         chosen = chosen if mix is None else drawn_from(pool, mix)

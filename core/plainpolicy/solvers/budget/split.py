@@ -10,17 +10,18 @@ import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.solvers.budget.master import Mix
-from plainpolicy.solvers.budget.pool import Pool
-from plainpolicy.solvers.budget.site import RISK_ROUNDING, RISKS, SPEND, VALUE, Column
+from plainpolicy.solvers.budget.pool import ColumnPool
+from plainpolicy.solvers.budget.site import RISK_ROUNDING
+from plainpolicy.solvers.candidates import RISKS, SPEND, VALUE, Candidate
 
-Draw: TypeAlias = tuple[tuple[float, Column], ...]
+Draw: TypeAlias = tuple[tuple[float, Candidate], ...]
 """The plans of one site, each with its chance. Nearly always there is just one."""
 
 Allocation: TypeAlias = tuple[Draw, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Ladder:
+class SpendingOrder:
     """The steps from one corner to the next of all the sites, steepest first."""
 
     site: Ints  # (steps,)
@@ -29,7 +30,7 @@ class Ladder:
     sites: int
 
     @classmethod
-    def of(cls, corners: Sequence[Floats]) -> Ladder:
+    def of(cls, corners: Sequence[Floats]) -> SpendingOrder:
         """From each site's corners (K, F), cheapest first."""
         parts = [np.diff(own[:, :2], axis=0) for own in corners]
         steps = np.vstack(parts)
@@ -54,39 +55,39 @@ class Ladder:
         return float(self.slope[steps]) if steps < len(self.slope) else 0.0
 
 
-def corners_by_site(pool: Pool) -> tuple[list[list[Column]], Ladder]:
+def corners_by_site(pool: ColumnPool) -> tuple[list[list[Candidate]], SpendingOrder]:
     """Each site's corners, and the order in which money buys them."""
-    distinct = [ledger.corners() for ledger in pool.ledgers]
-    tables = [np.array([column.figures for column in own]) for own in distinct]
-    return [distinct[n] for n in pool.ledger_of], Ladder.of([tables[n] for n in pool.ledger_of])
+    corners = [group.corners() for group in pool.groups]
+    tables = [np.array([column.figures for column in own]) for own in corners]
+    return [corners[n] for n in pool.group_of], SpendingOrder.of([tables[n] for n in pool.group_of])
 
 
-def split_budget(pool: Pool, budget: float) -> tuple[Allocation, float]:
+def split_budget(pool: ColumnPool, budget: float) -> tuple[Allocation, float]:
     """The best use of a budget, and the worth of one more unit. Only one site draws lots."""
-    corners, ladder = corners_by_site(pool)
-    steps = ladder.climbed(pool.allowance(budget))
-    levels = ladder.levels(steps)
+    corners, order = corners_by_site(pool)
+    steps = order.climbed(pool.allowance(budget))
+    levels = order.levels(steps)
     draws: list[Draw] = [((1.0, own[level]),) for own, level in zip(corners, levels, strict=True)]
     # Aim as far below the budget as rounding could lift the lottery above it.
-    spare = 2 * budget - pool.allowance(budget) - float(ladder.totals[steps, SPEND])
-    if steps < len(ladder.site) and spare > 0:
-        site = int(ladder.site[steps])
+    spare = 2 * budget - pool.allowance(budget) - float(order.totals[steps, SPEND])
+    if steps < len(order.site) and spare > 0:
+        site = int(order.site[steps])
         cheap, dear = corners[site][levels[site] : levels[site] + 2]
         chance = spare / float(dear.figures[SPEND] - cheap.figures[SPEND])
         draws[site] = ((1 - chance, cheap), (chance, dear))
-    return tuple(draws), ladder.price(steps)
+    return tuple(draws), order.price(steps)
 
 
-def drawn_from(pool: Pool, mix: Mix) -> Allocation:
+def drawn_from(pool: ColumnPool, mix: Mix) -> Allocation:
     """The master program's mix. Each of a set of identical sites must meet its own risk limits."""
     draws = [
-        as_draw(chances, ledger.columns)
-        for chances, ledger in zip(mix.chances, pool.ledgers, strict=True)
+        as_draw(chances, group.columns)
+        for chances, group in zip(mix.chances, pool.groups, strict=True)
     ]
-    return tuple(draws[number] for number in pool.ledger_of)
+    return tuple(draws[number] for number in pool.group_of)
 
 
-def as_draw(chances: Floats, columns: Sequence[Column]) -> Draw:
+def as_draw(chances: Floats, columns: Sequence[Candidate]) -> Draw:
     """The columns that have a chance, cheapest first."""
     used = sorted(np.flatnonzero(chances > 1e-13).tolist(), key=lambda k: columns[k].figures[SPEND])
     return tuple((float(chances[k] / chances[used].sum()), columns[k]) for k in used)
@@ -107,9 +108,9 @@ def better_of(mixed: Allocation, single: Allocation | None) -> Allocation:
     return single if single and total(single, VALUE) >= total(mixed, VALUE) else mixed
 
 
-def fits(pool: Pool, allocation: Allocation, budget: float) -> bool:
+def fits(pool: ColumnPool, allocation: Allocation, budget: float) -> bool:
     """Whether the budget and every limit on a risk hold."""
     return total(allocation, SPEND) <= pool.allowance(budget) and all(
-        (figures_of(draw)[RISKS] <= pool.ledgers[number].site.limits + RISK_ROUNDING).all()
-        for draw, number in zip(allocation, pool.ledger_of, strict=True)
+        (figures_of(draw)[RISKS] <= pool.groups[number].site.limits + RISK_ROUNDING).all()
+        for draw, number in zip(allocation, pool.group_of, strict=True)
     )

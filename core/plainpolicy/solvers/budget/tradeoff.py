@@ -9,16 +9,17 @@ from dataclasses import replace
 import numpy as np
 
 from plainpolicy.arrays import Floats
-from plainpolicy.model import Model
 from plainpolicy.result import Result, Status
+from plainpolicy.result.conclude import Limits, checked_upper, status_of
+from plainpolicy.result.details import BudgetCurveDetails, with_details
 from plainpolicy.solvers.budget.answer import answer
 from plainpolicy.solvers.budget.curve import rise, trace_curve
 from plainpolicy.solvers.budget.generation import require_affordable
-from plainpolicy.solvers.budget.pool import Pool
+from plainpolicy.solvers.budget.pool import ColumnPool
 from plainpolicy.solvers.budget.single import Singles
-from plainpolicy.solvers.budget.site import SPEND, VALUE
-from plainpolicy.solvers.budget.solve import exactly_if_asked, main_part, status_of
+from plainpolicy.solvers.budget.solve import bounds_of, exactly_if_asked, main_part
 from plainpolicy.solvers.budget.split import better_of, corners_by_site, split_budget, total
+from plainpolicy.solvers.candidates import SPEND, VALUE
 from plainpolicy.watch import Watch
 
 Points = tuple[tuple[float, float], ...]
@@ -40,14 +41,19 @@ class BudgetCurve:
     """
 
     def __init__(
-        self, pool: Pool, precision: float, watch: Watch, stopped: bool, notices: tuple[str, ...]
+        self,
+        pool: ColumnPool,
+        precision: float,
+        watch: Watch,
+        stopped: bool,
+        notices: tuple[str, ...],
     ) -> None:
         self._pool, self._precision, self._stopped = _snapshot(pool), precision, stopped
         self._singles, self._ceiling = Singles(self._pool, precision), pool.ceiling()
-        self._corners, self._ladder = corners_by_site(self._pool)
-        self.models: tuple[Model, ...] = pool.models
+        self._corners, self._order = corners_by_site(self._pool)
+        self.models = pool.models
         self.fingerprint = uuid.uuid4().hex  # What the explorer's cache knows it by.
-        slope, totals = self._ladder.slope, self._ladder.totals
+        slope, totals = self._order.slope, self._order.totals
         # Identical sites take the same step in turn, which makes no corner.
         bends = np.r_[True, slope[1:] != slope[:-1], True][: len(totals)]
         self.points: Points = tuple((spend, value) for value, spend in totals[bends].tolist())
@@ -55,14 +61,17 @@ class BudgetCurve:
         budgets = np.unique(np.r_[spends, self._ceiling.bends().clip(spends[0])])
         budgets = budgets[np.r_[True, np.diff(budgets) > 1e-13 * pool.scale[SPEND]]]
         earned = np.interp(budgets, spends, values)
-        limits = np.maximum(earned, [self._ceiling.bound(budget) for budget in budgets])
+        pairs = zip(map(self._ceiling.bound, map(pool.allowance, budgets)), earned, strict=True)
+        limits = np.array([checked_upper(bound, value, pool.models) for bound, value in pairs])
         self.bounds: Points = tuple(zip(budgets.tolist(), limits.tolist(), strict=True))
-        self.gap = float((limits - earned).max())
-        self.status: Status = status_of(pool, self.gap, precision, stopped)
+        widest = (limits - earned).argmax()
+        self.gap = float(limits[widest] - earned[widest])
+        bounds = bounds_of(pool, limits[widest], precision)
+        self.status: Status = status_of(bounds, earned[widest], 0.0, stopped)
         self.seconds, self.notices = watch.elapsed, notices
 
     @classmethod
-    def traced(cls, pool: Pool, precision: float, share: float, watch: Watch) -> BudgetCurve:
+    def traced(cls, pool: ColumnPool, precision: float, share: float, watch: Watch) -> BudgetCurve:
         """Trace the curve. The watch's ``best`` is now and then the curve so far."""
         part, reported = main_part(watch), watch.elapsed
 
@@ -98,16 +107,18 @@ class BudgetCurve:
         chosen, price = split_budget(pool, budget)
         single = self._singles.within(budget) if any(len(draw) > 1 for draw in chosen) else chosen
         assert single is not None
-        upper = self._ceiling.bound(budget)
         chosen = single if deterministic else better_of(chosen, single)
-        result = answer(pool, budget, chosen, single, upper, effort)
-        return replace(
-            result,
-            status=status_of(pool, upper - result.value, self._precision, self._stopped),
+        return answer(
+            pool,
+            chosen,
+            single,
+            price,
+            bounds_of(pool, self._ceiling.bound(pool.allowance(budget)), self._precision),
+            Limits(budget=budget, lotteries=not deterministic),
+            effort=effort,
+            stopped=self._stopped,
             seconds=self.seconds,
-            method="exact" if pool.exact_asked else "columns",
             notices=self.notices,
-            details={"price": price, **result.details},
         )
 
     def single_points(self) -> Points:
@@ -124,18 +135,30 @@ class BudgetCurve:
 
     def shares(self) -> tuple[Floats, Floats]:
         """Rising budgets (K,), and what each site spends of them (K, sites); linear in between."""
-        ladder = self._ladder
-        added = np.zeros((len(ladder.totals), ladder.sites))
+        order = self._order
+        added = np.zeros((len(order.totals), order.sites))
         added[0] = [own[0].figures[SPEND] for own in self._corners]
-        added[np.arange(1, len(added)), ladder.site] = np.diff(ladder.totals[:, SPEND])
-        return ladder.totals[:, SPEND], np.cumsum(added, axis=0)
+        added[np.arange(1, len(added)), order.site] = np.diff(order.totals[:, SPEND])
+        return order.totals[:, SPEND], np.cumsum(added, axis=0)
 
 
-def _snapshot(pool: Pool) -> Pool:
+def _snapshot(pool: ColumnPool) -> ColumnPool:
     """The pool as it stands, without the searches, which are large."""
     frozen = copy.copy(pool)
-    frozen.ledgers, frozen.exact_until = [copy.copy(ledger) for ledger in pool.ledgers], None
-    for ledger in frozen.ledgers:
-        ledger.columns, ledger.figures = list(ledger.columns), ledger.figures.copy()
-        ledger.proofs, ledger.search = dict(ledger.proofs), None
+    frozen.groups, frozen.exact_until = [copy.copy(group) for group in pool.groups], None
+    for group in frozen.groups:
+        group.found = copy.copy(group.found)
+        group.proofs, group.search = dict(group.proofs), None
     return frozen
+
+
+def with_curve(traced: BudgetCurve, budget: float | None, deterministic: bool) -> Result:
+    """The plan for ``budget``, or else for the top corner, with the whole curve beside it."""
+    amount = traced.points[-1][0] if budget is None else budget
+    result = traced.at(amount, deterministic=deterministic)
+    details = BudgetCurveDetails([list(p) for p in traced.bounds], traced.gap, traced.enough)
+    return replace(
+        with_details(result, details),
+        curve=traced.single_points() if deterministic else traced.points,
+        status=result.status if traced.status == "optimal" else traced.status,
+    )

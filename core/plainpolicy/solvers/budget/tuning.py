@@ -13,14 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from plainpolicy.model import Model
-from plainpolicy.policy.graphs import tidy
-from plainpolicy.policy.plans import Graph, Node, Target
-from plainpolicy.solvers.budget.site import RISK_ROUNDING, RISKS, SPEND, VALUE, Column, Site
+from plainpolicy.policy.forms.editing import with_node
+from plainpolicy.policy.forms.plans import START, Graph, Node, Target
+from plainpolicy.policy.value.graphs import tidy
+from plainpolicy.solvers.budget.site import RISK_ROUNDING, Site
+from plainpolicy.solvers.candidates import RISKS, SPEND, VALUE, Candidate
 from plainpolicy.watch import Watch
 
 _TRIED = 80
 _BLENDED = 3
-_START = -1
 
 
 class _Link(NamedTuple):
@@ -30,24 +31,24 @@ class _Link(NamedTuple):
     seen: str | None = None
 
     def target(self, graph: Graph) -> Target:
-        if self.node == _START:
+        if self.node == START:
             return graph.start
         node = graph.nodes[self.node]
         otherwise = self.node if node.otherwise is None else node.otherwise
         return otherwise if self.seen is None else node.next.get(self.seen, otherwise)
 
     def sent(self, graph: Graph, target: Target) -> Graph:
-        if self.node == _START:
+        if self.node == START:
             return replace(graph, start=target)
         node = graph.nodes[self.node]
         if self.seen is None:
-            return _with(graph, self.node, replace(node, otherwise=target))
-        return _with(graph, self.node, replace(node, next={**node.next, self.seen: target}))
+            return with_node(graph, self.node, replace(node, otherwise=target))
+        return with_node(graph, self.node, replace(node, next={**node.next, self.seen: target}))
 
 
 def variants(
     site: Site, base: Graph, room: int, money: float | None, rng: np.random.Generator, watch: Watch
-) -> tuple[list[Column], list[Column]]:
+) -> tuple[list[Candidate], list[Candidate]]:
     """Graphs of up to ``room`` nodes, one change from ``base``; and some with a lottery on a link.
 
     The latter spend just under ``money``, and are left out if that is None.
@@ -57,7 +58,8 @@ def variants(
         spare = Node(model.actions[rng.integers(len(model.actions))], {}, base.size)
         base = replace(base, nodes=(*base.nodes, spare))
     changes = list(_changes(model, base))
-    here, plain, crossings = site.column(base), [], []
+    here, plain = site.column(base), []
+    crossings: list[tuple[float, int, _Link, Candidate, Candidate]] = []
     for index in rng.permutation(len(changes))[:_TRIED].tolist():
         if not watch.running():
             break
@@ -68,7 +70,7 @@ def variants(
         if link is not None and money is not None and low[SPEND] < money < high[SPEND]:
             guess = low + (high - low) * (money - low[SPEND]) / (high[SPEND] - low[SPEND])
             if (guess[RISKS] <= site.limits + RISK_ROUNDING).all():
-                crossings.append((-guess[VALUE], index, link, *ends))
+                crossings.append((-guess[VALUE], index, link, ends[0], ends[1]))
     blends = [
         _blended(site, link, cheap, dear, money, watch)
         for _, _, link, cheap, dear in sorted(crossings)[:_BLENDED]
@@ -77,7 +79,7 @@ def variants(
     return plain, blends
 
 
-def tidied(column: Column) -> Column:
+def tidied(column: Candidate) -> Candidate:
     """The same plan without the nodes that it does not need."""
     return replace(column, written=tidy(column.model, column.graph))
 
@@ -85,7 +87,7 @@ def tidied(column: Column) -> Column:
 def _changes(model: Model, graph: Graph) -> Iterator[tuple[_Link | None, Graph]]:
     """Each graph one change away, with the link if only its target differs."""
     links = [_Link(n, seen) for n in range(graph.size) for seen in (None, *model.observations)]
-    for link in (_Link(_START), *links):
+    for link in (_Link(START), *links):
         node = graph.nodes[link.node]
         counted = link.seen is not None and link.seen not in node.next and node.repeat > 1
         for target in range(graph.size):
@@ -96,16 +98,12 @@ def _changes(model: Model, graph: Graph) -> Iterator[tuple[_Link | None, Graph]]
         counts = {node.repeat - 1, node.repeat + 1, node.repeat // 2, 2 * node.repeat} - {0}
         if node.otherwise != index:
             others += [replace(node, repeat=count) for count in sorted(counts) if count <= 400]
-        yield from ((None, _with(graph, index, other)) for other in others)
-
-
-def _with(graph: Graph, index: int, node: Node) -> Graph:
-    return replace(graph, nodes=(*graph.nodes[:index], node, *graph.nodes[index + 1 :]))
+        yield from ((None, with_node(graph, index, other)) for other in others)
 
 
 def _blended(
-    site: Site, link: _Link, cheap: Column, dear: Column, money: float, watch: Watch
-) -> Column:
+    site: Site, link: _Link, cheap: Candidate, dear: Candidate, money: float, watch: Watch
+) -> Candidate:
     """Find the chance that spends the money by the Illinois method, ending on its safe side."""
     first, second = link.target(cheap.graph), link.target(dear.graph)
     assert isinstance(first, int) and isinstance(second, int)

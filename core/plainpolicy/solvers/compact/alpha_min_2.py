@@ -18,7 +18,7 @@ from plainpolicy.watch import Watch
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class Selection:
     """The vectors ``kept`` and their real gap. No N vectors have a gap below ``floor``."""
 
     kept: Ints
@@ -27,7 +27,7 @@ class Choice:
     complete: bool
 
 
-def fast(family: Family, size: int, precision: float, watch: Watch) -> Choice:
+def fast(family: Family, size: int, precision: float, watch: Watch) -> Selection:
     """Algorithm 1: cover each vector by a kept one that loses little wherever the first is best.
 
     That loss needs a linear program for each pair. They are solved only for the pairs that a
@@ -48,10 +48,10 @@ def fast(family: Family, size: int, precision: float, watch: Watch) -> Choice:
             break
     complete = watch.running()
     kept = topped_up(family.at_corners(), kept, size)
-    return Choice(kept, real_gap(family, kept)[0], 0.0, complete)
+    return Selection(kept, real_gap(family, kept)[0], 0.0, complete)
 
 
-def precise(family: Family, size: int, precision: float, watch: Watch) -> Choice:
+def precise(family: Family, size: int, precision: float, watch: Watch) -> Selection:
     """Algorithm 2: cover a set of beliefs, add those that the cover serves worst, and repeat.
 
     The cover's loss on its beliefs is a floor under the least gap, and its real gap a ceiling.
@@ -70,7 +70,7 @@ def precise(family: Family, size: int, precision: float, watch: Watch) -> Choice
             best = gap, last
         points = np.vstack([points, worst])
         watch.report(f"The least gap is between {floor:.4g} and {best[0]:.4g}")
-    return Choice(
+    return Selection(
         best[1], best[0], min(floor, best[0]), best[0] - floor <= precision + 1e-9 * best[0]
     )
 

@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from plainpolicy.model import Model
-from plainpolicy.policy.plans import Graph
+from plainpolicy.policy.forms.plans import Graph
+from plainpolicy.policy.value.evaluate import Evaluation, evaluate_plan
 from plainpolicy.result import Result
+from plainpolicy.result.details import SmallPlanDetails
 from plainpolicy.solvers.compact.by_earnings import SubsetSearch
-from plainpolicy.solvers.compact.curve import exactly
 from plainpolicy.solvers.compact.gaps import Family, real_gap
 from plainpolicy.solvers.compact.graph_search import GraphSearch
-from plainpolicy.solvers.compact.papers import followed
+from plainpolicy.solvers.compact.papers import SmallPlan
 from plainpolicy.watch import Watch
 
 MOST_NODES = 40
@@ -24,6 +25,7 @@ MOST_NODES = 40
 
 MOST_STATES_FOR_VECTORS = 2000
 _REPORT_EVERY = 1.0
+_MOST_CUT = 50  # A graph is cut down to a small one only if it is at most this many times larger.
 
 
 class SmallPlans:
@@ -37,14 +39,17 @@ class SmallPlans:
         self.complete = True
         self._graphs = GraphSearch(model, precision, seed)
         self._subsets: SubsetSearch | None = None
-        self._given = [full] if isinstance(full.policy, Graph) else []
-        self._evaluated: dict[tuple[int, float], Result] = {}
+        self._given: list[Evaluation] = []
+        self._evaluated: dict[tuple[int, float], Evaluation] = {}
         upper = float("inf") if full.upper_bound is None else full.upper_bound
+        # A far larger graph is no use as a start, and would be slow to evaluate again.
+        if isinstance(full.policy, Graph) and full.policy.size <= _MOST_CUT * (max(wanted) + 6):
+            self.offer(full.policy)
         self._enough = min(upper, full.value if full.status == "optimal" else upper) - precision
 
     def offer(self, graph: Graph) -> None:
         """Take a graph from elsewhere as a candidate and a starting point."""
-        self._given.append(exactly(self.model, graph))
+        self._given.append(evaluate_plan(self.model, graph))
 
     def search(self, watch: Watch, with_vectors: bool, report: Callable[[], None]) -> None:
         """Search until nothing has improved for long, or the watch ends."""
@@ -66,23 +71,25 @@ class SmallPlans:
             if other is not None:
                 other.result()
 
-    def results(self, effort: float | None) -> list[Result]:
+    def found(self, effort: float | None) -> list[SmallPlan]:
         """The best plan for each wanted size; with no ``effort`` for simulation, graphs alone."""
-        found: list[Result] = []
+        found: list[SmallPlan] = []
         for size in self.wanted:
-            graphs = [r for r in (*found, *self._given) if isinstance(r.policy, Graph)]
-            graphs = [r for r in graphs if r.policy.size <= size]
+            graphs = [each.earned for each in found if each.earned.chains] + self._given
+            graphs = [each for each in graphs if each.plan.size <= size]
             values = {n: g.value for n, g in self._graphs.best.items() if n <= size}
             top = max(values.values()) - self.precision / 10
             graphs.append(self._graph(min(n for n, value in values.items() if value >= top)))
-            top = max(r.value for r in graphs) - self.precision / 100
-            best = min((r for r in graphs if r.value >= top), key=lambda r: r.policy.size)
-            if effort is not None:
-                best = self._or_vectors(best, size, effort)
-            found.append(found[-1] if found and found[-1].value > best.value else best)
+            top = max(each.value for each in graphs) - self.precision / 100
+            graph = min((g for g in graphs if g.value >= top), key=lambda g: g.plan.size)
+            vectors = None if effort is None else self._vectors_beating(graph, size, effort)
+            best = vectors or SmallPlan(graph)
+            found.append(
+                found[-1] if found and found[-1].earned.value > best.earned.value else best
+            )
         return found
 
-    def _or_vectors(self, graph: Result, size: int, effort: float) -> Result:
+    def _vectors_beating(self, graph: Evaluation, size: int, effort: float) -> SmallPlan | None:
         """Vectors, if they earn more than the graph by more than chance can explain."""
         full, subsets, to_beat = self.full.vectors, self._subsets, graph.value + self.precision
         known = [found for n, found in subsets.best.items() if n <= size] if subsets else []
@@ -91,27 +98,26 @@ class SmallPlans:
         elif known and max(known)[0] > to_beat:
             kept = max(known)[1]
         else:
-            return graph
+            return None
         assert full is not None
         pairs = list(zip(full.steps, kept, strict=True))
         plan = replace(full, steps=tuple(step.take(numbers) for step, numbers in pairs))
-        result = followed(self.model, plan, self.seed, effort)
-        if result.value - 2 * result.value_error <= to_beat:
-            return graph
+        earned = evaluate_plan(self.model, plan, self.seed, effort)
+        if earned.value - 2 * earned.value_error <= to_beat:
+            return None
         gaps = [real_gap(Family.of(s), np.array(k))[0] for s, k in pairs if len(k) < len(s)]
-        return replace(
-            result, gap=max(gaps, default=0.0), details={"kept": [list(k) for k in kept]}
-        )
+        details = SmallPlanDetails(kept=[list(numbers) for numbers in kept])
+        return SmallPlan(earned, gap=max(gaps, default=0.0), details=details)
 
-    def _graph(self, size: int) -> Result:
+    def _graph(self, size: int) -> Evaluation:
         key = size, self._graphs.best[size].value
         if key not in self._evaluated:
-            self._evaluated[key] = exactly(self.model, self._graphs.graph(size))
+            self._evaluated[key] = evaluate_plan(self.model, self._graphs.graph(size))
         return self._evaluated[key]
 
     def _settled(self) -> float:
         """The fewest nodes known to earn the best value."""
-        sizes = [r.policy.size for r in self._given if r.value >= self._enough]
+        sizes = [r.plan.size for r in self._given if r.value >= self._enough]
         sizes += [n for n, found in list(self._graphs.best.items()) if found.value >= self._enough]
         return min(sizes, default=float("inf"))
 
@@ -119,11 +125,11 @@ class SmallPlans:
         graphs, largest = self._graphs, min(max(self.wanted), MOST_NODES)
         if self._settled() > 2:
             for given in self._given:
-                assert isinstance(given.policy, Graph)
-                size = min(given.policy.size, largest + 6)
+                assert isinstance(given.plan, Graph)
+                size = min(given.plan.size, largest + 6)
                 cutting = watch.within(watch.remaining / 8)
-                if cutting.running() and given.policy.size <= 50 * size:
-                    graphs.adopt(given.policy, size)
+                if cutting.running() and given.plan.size <= _MOST_CUT * size:
+                    graphs.adopt(given.plan, size)
                     while size > 2 and cutting.running():
                         graphs.shrink(size := size - 1)
         self._take_turns(range(2, largest + 1), graphs.attempt, 50, watch, report)

@@ -14,8 +14,8 @@ import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import evaluate_plan
-from plainpolicy.policy.plans import Vectors
+from plainpolicy.policy.forms.plans import Vectors
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.solvers.batch import Batch, distinct
 
 Kept = tuple[tuple[int, ...], ...]
@@ -40,7 +40,7 @@ class SubsetSearch:
         everything = tuple(tuple(range(len(step))) for step in full.steps)
         drawn = self._draw(everything)
         self._steps = [
-            _Step(step.values, actions, beliefs, self._rng)
+            _StepCandidates(step.values, actions, beliefs, self._rng)
             for step, actions, (beliefs, _, _) in zip(full.steps, self._actions, drawn, strict=True)
         ]
         self._note(drawn)
@@ -107,7 +107,7 @@ class SubsetSearch:
             step.note(*found)
 
 
-class _Step:
+class _StepCandidates:
     """One step's candidates, with their score and regret at each belief noted."""
 
     def __init__(

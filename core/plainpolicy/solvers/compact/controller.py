@@ -19,7 +19,7 @@ COUNTED = -1
 OTHERWISE, REPEAT, ACTION = -3, -2, -1
 
 
-class Bench(NamedTuple):
+class Climber(NamedTuple):
     """Room for N nodes that spell out to at most M machine states, over L layers."""
 
     t: Tables
@@ -43,7 +43,7 @@ class Bench(NamedTuple):
 
 
 @lean_kernel
-def _unroll(b: Bench, graph: Ints) -> bool:
+def _unroll(b: Climber, graph: Ints) -> bool:
     count = len(graph)
     for node in range(len(graph)):
         state = node
@@ -60,7 +60,7 @@ def _unroll(b: Bench, graph: Ints) -> bool:
 
 
 @lean_kernel
-def _step(b: Bench, graph: Ints, stage: int, forward: bool, source: Floats, out: Floats) -> None:
+def _step(b: Climber, graph: Ints, stage: int, forward: bool, source: Floats, out: Floats) -> None:
     """``out`` is the discounted ``source`` one step on if ``forward``, or else one step back."""
     t, middle = b.t, b.by_state
     _, actions, size = t.reward.shape
@@ -104,7 +104,7 @@ def _dot(first: Floats, second: Floats) -> float:
 
 
 @lean_kernel
-def _fixed_point(b: Bench, graph: Ints, forward: bool, x: Floats, tolerance: float) -> None:
+def _fixed_point(b: Climber, graph: Ints, forward: bool, x: Floats, tolerance: float) -> None:
     """Solve ``x = krylov[0] + step(x)`` by BiCGSTAB, starting from ``x``."""
     count, stage = b.tally[0] * len(b.by_state), len(b.t.reward) - 1
     given, r, shadow = b.krylov[0][:count], b.krylov[1][:count], b.krylov[2][:count]
@@ -146,7 +146,7 @@ def _fixed_point(b: Bench, graph: Ints, forward: bool, x: Floats, tolerance: flo
 
 
 @lean_kernel
-def value_of(b: Bench, graph: Ints) -> float:
+def value_of(b: Climber, graph: Ints) -> float:
     """The graph's value from its best first node. Fills ``values`` and ``first``."""
     if not _unroll(b, graph):
         return -np.inf
@@ -176,7 +176,7 @@ def value_of(b: Bench, graph: Ints) -> float:
 
 
 @lean_kernel
-def weigh_links(b: Bench, graph: Ints) -> None:
+def weigh_links(b: Climber, graph: Ints) -> None:
     """After :func:`value_of`, fill ``visits`` and ``worth``.
 
     ``worth[n, a, o, k]`` is what the runs through node ``n`` would go on to earn after action ``a``
@@ -212,7 +212,7 @@ def weigh_links(b: Bench, graph: Ints) -> None:
 
 @lean_kernel
 def _weigh(
-    b: Bench, graph: Ints, state: int, stage: int, action: int, here: Floats, later: Floats
+    b: Climber, graph: Ints, state: int, stage: int, action: int, here: Floats, later: Floats
 ) -> None:
     t, size, nodes, node = b.t, len(here), len(graph), b.node[state]
     rows, worth, arrival = (
@@ -240,7 +240,7 @@ def _weigh(
 
 
 @lean_kernel
-def _best_link(b: Bench, graph: Ints, node: int, action: int, seen: int) -> tuple[int, float]:
+def _best_link(b: Climber, graph: Ints, node: int, action: int, seen: int) -> tuple[int, float]:
     """The link that looks best under an action, and its worth. The present one wins ties."""
     row, best = b.worth[node, action, seen], graph[node, seen]
     counts = graph[node, REPEAT] > 1 and seen < b.t.observations
@@ -251,7 +251,7 @@ def _best_link(b: Bench, graph: Ints, node: int, action: int, seen: int) -> tupl
 
 
 @lean_kernel
-def _list_moves(b: Bench, graph: Ints) -> None:
+def _list_moves(b: Climber, graph: Ints) -> None:
     """What each change of one link, or of a node's action with all its links, seems to gain."""
     observations = b.t.observations
     for node in range(len(graph)):
@@ -277,7 +277,7 @@ def _copy(source: Floats, target: Floats, count: int) -> None:
 
 
 @lean_kernel
-def _trial(b: Bench, graph: Ints, node: int, to_beat: float) -> float:
+def _trial(b: Climber, graph: Ints, node: int, to_beat: float) -> float:
     """Keep the change made to a node if it beats ``to_beat``; else put back ``row``."""
     value = value_of(b, graph)
     if value > to_beat:
@@ -289,7 +289,7 @@ def _trial(b: Bench, graph: Ints, node: int, to_beat: float) -> float:
 
 
 @lean_kernel
-def climb(b: Bench, graph: Ints, least_gain: float, patience: int, most_work: int) -> float:
+def climb(b: Climber, graph: Ints, least_gain: float, patience: int, most_work: int) -> float:
     """Change ``graph`` while that gains; try the ``patience`` likeliest changes each time."""
     value, until, observations = value_of(b, graph), b.tally[1] + most_work, b.t.observations
     while b.tally[1] < until and value > -np.inf:
@@ -327,7 +327,7 @@ def climb(b: Bench, graph: Ints, least_gain: float, patience: int, most_work: in
 
 
 @lean_kernel
-def _recount(b: Bench, graph: Ints, value: float, least_gain: float) -> float:
+def _recount(b: Climber, graph: Ints, value: float, least_gain: float) -> float:
     """Lengthen or shorten each count, in strides that double for as long as that gains."""
     best = -np.inf
     for node in range(len(graph)):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
-from plainpolicy.policy.plans import VectorSet
+from plainpolicy.policy.forms.plans import VectorSet
 from plainpolicy.solvers.lp import INFINITY, Program
 
 

@@ -17,16 +17,16 @@ import numpy as np
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model import Model
 from plainpolicy.model.model import tables_of
-from plainpolicy.pinning import pinned
-from plainpolicy.policy.evaluate import traffic
-from plainpolicy.policy.graphs import tidy
-from plainpolicy.policy.plans import Graph, Node, chances
+from plainpolicy.numba_internals import pinned
+from plainpolicy.policy.forms.plans import Graph, Node, chances
+from plainpolicy.policy.value.graphs import tidy
+from plainpolicy.policy.value.outlook import traffic
 from plainpolicy.solvers.compact.controller import (
     ACTION,
     COUNTED,
     OTHERWISE,
     REPEAT,
-    Bench,
+    Climber,
     climb,
     value_of,
     weigh_links,
@@ -36,14 +36,14 @@ _COUNTS = 60
 """How many steps all the counts of a graph may add up to, unless the full plan has more."""
 
 _CLIMB = 200_000_000  # The work of one climb, after which the clock is looked at.
-_BENCH_BYTES = 50_000_000  # For one size. In a large model, counts are kept short to fit.
+_CLIMBER_BYTES = 50_000_000  # For one size. In a large model, counts are kept short to fit.
 _CHANGES_TRIED = 6
 _HEAT = 0.02
 _AFRESH_EVERY = 60
 
 
 @dataclass(frozen=True, eq=False)
-class _Found:
+class _ValuedGraph:
     value: float
     table: Ints
     first: Ints
@@ -55,10 +55,10 @@ class GraphSearch:
 
     def __init__(self, model: Model, precision: float, seed: int) -> None:
         self.model, self.tables = model, tables_of(model)
-        self.best: dict[int, _Found] = {}
-        self._walker: dict[int, _Found] = {}
+        self.best: dict[int, _ValuedGraph] = {}
+        self._walker: dict[int, _ValuedGraph] = {}
         self._stale: dict[int, int] = {}
-        self._benches: dict[int, Bench] = {}
+        self._climbers: dict[int, Climber] = {}
         self._rng, self._counts = (
             np.random.default_rng(seed),
             min(_COUNTS, model.horizon or _COUNTS),
@@ -97,7 +97,7 @@ class GraphSearch:
             rows.append([*links, node.repeat, model.actions.index(node.action)])
         table = np.array(rows)
         self._counts = max(self._counts, min(2 * int(table[:, REPEAT].sum()), 400))
-        self._benches.clear()
+        self._climbers.clear()
         self._climb(table)
 
     def shrink(self, size: int) -> None:
@@ -127,22 +127,24 @@ class GraphSearch:
                 self._stale[size] = 0
         return self.best.get(size) is not record
 
-    def _climb(self, table: Ints, work: int = _CLIMB) -> _Found:
-        size, bench = len(table), self._bench(len(table))
-        value = climb(bench, _plain(table), self._least_gain, _CHANGES_TRIED, work)
+    def _climb(self, table: Ints, work: int = _CLIMB) -> _ValuedGraph:
+        size, climber = len(table), self._climber(len(table))
+        value = climb(climber, _plain(table), self._least_gain, _CHANGES_TRIED, work)
         use = np.zeros(size)
         if value > -np.inf:
-            states, width = bench.tally[0], len(self.model.states)
-            visits = bench.visits[:-1, : states * width].reshape(-1, states, width).sum(axis=(0, 2))
-            use = np.bincount(bench.node[:states], np.nan_to_num(visits).clip(0), size).astype(
+            states, width = climber.tally[0], len(self.model.states)
+            visits = (
+                climber.visits[:-1, : states * width].reshape(-1, states, width).sum(axis=(0, 2))
+            )
+            use = np.bincount(climber.node[:states], np.nan_to_num(visits).clip(0), size).astype(
                 float
             )
-        found = _Found(value, _plain(table), bench.first.copy(), use)
+        found = _ValuedGraph(value, _plain(table), climber.first.copy(), use)
         if size not in self.best or value > self.best[size].value + self._least_gain:
             self.best[size] = found
         return found
 
-    def _jolted(self, found: _Found) -> Ints:
+    def _jolted(self, found: _ValuedGraph) -> Ints:
         rng, table = self._rng, found.table.copy()
         size, roll = len(table), rng.random()
         node = int(rng.integers(size))
@@ -161,24 +163,24 @@ class GraphSearch:
             table[:, :REPEAT][changed] = rng.integers(size, size=changed.sum())
         return table
 
-    def _idle(self, found: _Found) -> int:
+    def _idle(self, found: _ValuedGraph) -> int:
         """A node at random, likelier the less it is used."""
         return int((found.use**0.5 * self._rng.exponential(size=len(found.use))).argmin())
 
-    def _weighed(self, table: Ints) -> Bench | None:
-        bench = self._bench(len(table))
-        if value_of(bench, table) == -np.inf:
+    def _weighed(self, table: Ints) -> Climber | None:
+        climber = self._climber(len(table))
+        if value_of(climber, table) == -np.inf:
             return None
-        weigh_links(bench, table)
-        return bench
+        weigh_links(climber, table)
+        return climber
 
     def _without(self, table: Ints, node: int) -> Ints:
         """Drop a node, and send each link to it to the node that serves those runs best."""
-        size, bench = len(table), self._weighed(table)
+        size, climber = len(table), self._weighed(table)
         others = np.delete(np.arange(size), node)
         worth = np.zeros((size, table.shape[1] - 2, size))
-        if bench is not None:
-            worth = np.nan_to_num(bench.worth[np.arange(size), table[:, ACTION]])
+        if climber is not None:
+            worth = np.nan_to_num(climber.worth[np.arange(size), table[:, ACTION]])
         table = table.copy()
         links = table[:, :REPEAT]
         links[:] = np.where(links == node, others[worth[..., others].argmax(axis=2)], links)
@@ -187,10 +189,10 @@ class GraphSearch:
 
     def _with_node(self, table: Ints) -> Ints:
         """Put a new node into a link, likelier a busy one, as a variant of the node it led to."""
-        rng, size, bench = self._rng, len(table), self._weighed(table)
+        rng, size, climber = self._rng, len(table), self._weighed(table)
         stakes = np.ones((size, table.shape[1] - 2))
-        if bench is not None:  # The runs through a link have a stake in where it leads.
-            worth = np.nan_to_num(bench.worth[np.arange(size), table[:, ACTION], :, :size])
+        if climber is not None:  # The runs through a link have a stake in where it leads.
+            worth = np.nan_to_num(climber.worth[np.arange(size), table[:, ACTION], :, :size])
             stakes = np.ptp(worth, axis=2) if size > 1 else np.abs(worth[..., 0])
         stakes = (stakes**0.5 + 1e-12) * (table[:, :REPEAT] != COUNTED)
         source, seen = np.unravel_index(
@@ -218,18 +220,18 @@ class GraphSearch:
         )
         return table
 
-    def _bench(self, nodes: int) -> Bench:
-        if nodes not in self._benches:
-            if len(self._benches) > 12:
-                self._benches.clear()
+    def _climber(self, nodes: int) -> Climber:
+        if nodes not in self._climbers:
+            if len(self._climbers) > 12:
+                self._climbers.clear()
             model, layers = self.model, self.model.horizon or len(self.model.stages)
-            fit = _BENCH_BYTES // (8 * (3 * layers + 9) * len(model.states))
+            fit = _CLIMBER_BYTES // (8 * (3 * layers + 9) * len(model.states))
             states = max(nodes, min(nodes + self._counts, fit))
             size, actions, observations = model.shape
             views = max(1, len(model.views))
             values, visits, saved = np.zeros((3, layers + 1, states * size))
             values[-1] = saved[-1] = np.tile(model.terminal, states)
-            bench = Bench(
+            climber = Climber(
                 self.tables,
                 model.start.reshape(views, -1).copy(),
                 np.zeros(views, np.int64),
@@ -249,8 +251,8 @@ class GraphSearch:
                 np.zeros(3, np.int64),
                 self._least_gain / self._steps / 2,
             )
-            self._benches[nodes] = pinned(bench)
-        return self._benches[nodes]
+            self._climbers[nodes] = pinned(climber)
+        return self._climbers[nodes]
 
 
 def _plain(table: Ints) -> Ints:

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from plainpolicy.errors import InputError
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
-from plainpolicy.policy.evaluate import evaluate_plan
-from plainpolicy.policy.plans import Vectors
-from plainpolicy.result import Result
+from plainpolicy.policy.forms.plans import Vectors
+from plainpolicy.policy.value.evaluate import Evaluation, evaluate_plan
+from plainpolicy.result.details import SmallPlanDetails
 from plainpolicy.solvers.compact import alpha_min_2, stepwise
-from plainpolicy.solvers.compact.alpha_min_2 import Choice
+from plainpolicy.solvers.compact.alpha_min_2 import Selection
 from plainpolicy.solvers.compact.gaps import Family
 from plainpolicy.watch import Watch
 
@@ -24,13 +24,28 @@ _FAST_SECONDS = 1.0
 """α-min-2-fast is meant to be quick, and is valid however few of its pairs are solved."""
 
 
+@dataclass(frozen=True, eq=False)
+class SmallPlan:
+    """What one method found for one size, before it is set beside the bounds of the full problem.
+
+    ``gap`` and ``details`` are for vectors that were chosen from the full set.
+    """
+
+    earned: Evaluation
+    complete: bool = True
+    seconds: float = 0.0
+    gap: float | None = None
+    details: SmallPlanDetails | None = None
+    notices: tuple[str, ...] = ()
+
+
 def select(
     model: Model, full: Vectors, size: int, method: str, precision: float, watch: Watch
-) -> tuple[Vectors, list[Choice]]:
+) -> tuple[Vectors, list[Selection]]:
     """Keep at most ``size`` of each step's vectors."""
     if method == "fast":
         watch = watch.within(_FAST_SECONDS)
-    choices: list[Choice] = []
+    choices: list[Selection] = []
     for step in full.steps:
         family = Family.of(step)
         if size < family.views:
@@ -40,7 +55,7 @@ def select(
                 place="--size",
             )
         part = watch.within(watch.remaining / (len(full.steps) - len(choices)))
-        everything = Choice(np.arange(len(step)), 0.0, 0.0, True)
+        everything = Selection(np.arange(len(step)), 0.0, 0.0, True)
         whole = len(step) <= size
         choices.append(everything if whole else SELECTING[method](family, size, precision, part))
     kept = (step.take(choice.kept) for step, choice in zip(full.steps, choices, strict=True))
@@ -56,9 +71,9 @@ def by_paper(
     watch: Watch,
     seed: int,
     effort: float = 1.0,
-) -> Result:
+) -> SmallPlan:
     """The plan that one of the paper's methods gives."""
-    gap, details = None, dict[str, object]()
+    gap, details = None, None
     if method in SOLVING:
         if method == "solve":
             plan, complete = stepwise.alpha_min_2_solve(model, size, precision, watch, seed)
@@ -69,22 +84,14 @@ def by_paper(
         # A fast choice with pairs unsolved is still a finished answer.
         complete = all(c.complete for c in choices) or (method == "fast" and watch.running())
         gap = max(choice.gap for choice in choices)
-        details["kept"] = [choice.kept.tolist() for choice in choices]
-        if method == "precise":
-            details["gap_bounds"] = [max(choice.floor for choice in choices), gap]
+        least = [max(choice.floor for choice in choices), gap] if method == "precise" else None
+        details = SmallPlanDetails(kept=[c.kept.tolist() for c in choices], gap_bounds=least)
     seconds = watch.elapsed
-    return replace(
-        followed(model, plan, seed, effort),
-        gap=gap,
-        details=details,
-        seconds=seconds,
-        status="finished" if complete else "stopped",
-    )
+    return SmallPlan(evaluate_plan(model, plan, seed, effort), complete, seconds, gap, details)
 
 
-def followed(model: Model, plan: Vectors, seed: int, effort: float) -> Result:
-    """What a plan of vectors earns, beside what its vectors promise at the start."""
-    earned = evaluate_plan(model, plan, seed, effort)
+def promised_by(model: Model, plan: Vectors) -> float:
+    """What the vectors promise at the start, which can be far more than they earn alone."""
     first, promised = plan.steps[0], 0.0
     width = first.values.shape[1]
     for view, chance, belief in openings(model):
@@ -92,10 +99,4 @@ def followed(model: Model, plan: Vectors, seed: int, effort: float) -> Result:
             first.values[np.equal(first.views, model.views[view])] if first.views else first.values
         )
         promised += chance * float((mine @ belief.reshape(-1, width).sum(axis=0)).max())
-    return Result(
-        policy=plan,
-        value=earned.value,
-        value_error=earned.value_error,
-        spend=earned.spend,
-        promised=promised,
-    )
+    return promised

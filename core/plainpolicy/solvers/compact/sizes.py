@@ -6,18 +6,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import evaluate_plan
-from plainpolicy.policy.plans import Graph, Vectors
-from plainpolicy.policy.words import counted
-from plainpolicy.result import Result, Status
+from plainpolicy.model.words import counted
+from plainpolicy.policy.forms.plans import Graph, Vectors
+from plainpolicy.policy.value.evaluate import evaluate_blind_plans, evaluate_plan
+from plainpolicy.result import Result
+from plainpolicy.result.conclude import Bounds, Limits, conclude
+from plainpolicy.result.details import SearchDetails
+from plainpolicy.result.sizes import SizeCurve
 from plainpolicy.solvers.compact.best import MOST_STATES_FOR_VECTORS, SmallPlans
-from plainpolicy.solvers.compact.curve import SizeCurve, plainest_plan
-from plainpolicy.solvers.compact.papers import SELECTING, by_paper
+from plainpolicy.solvers.compact.papers import SELECTING, SmallPlan, by_paper, promised_by
 from plainpolicy.solvers.search import Search
 from plainpolicy.solvers.search.answer import answer
 from plainpolicy.watch import Watch
-
-_TOO_FEW = "too few"
 
 _FULL_SHARE = 0.15
 """The share of the time that goes to the full plan."""
@@ -37,8 +37,10 @@ def full_plan(
     """The plan with no limit on its size, its bounds, and the vectors to choose from."""
     comparable = len(model.states) <= MOST_STATES_FOR_VECTORS or method in SELECTING
     whole = comparable and not model.views and not isinstance(given, Vectors)
-    if isinstance(given, Result) and not (whole and given.details.get("regions", 1) > 1):
-        return given
+    if isinstance(given, Result):
+        search_details = SearchDetails.find(given)
+        if not (whole and search_details and search_details.regions > 1):
+            return given
     part = watch.within(watch.remaining * _FULL_SHARE)
     search = Search(model, precision, part, seed=seed, whole=whole)
     search.improve(part, _FULL_WORK / (10 if isinstance(given, Vectors) else 1))
@@ -47,8 +49,8 @@ def full_plan(
         return full
     earned = evaluate_plan(model, given, seed, effort=0.15)
     if earned.value > full.value + precision:
-        figures = {"value": earned.value, "value_error": earned.value_error, "spend": earned.spend}
-        full = replace(full, policy=given, **figures)  # type: ignore[arg-type]
+        bounds = _bounds(full, precision)
+        full = conclude(model, earned, "search", bounds, stopped=True, seconds=full.seconds)
     return replace(full, vectors=given)
 
 
@@ -64,69 +66,70 @@ def trace_sizes(
 ) -> SizeCurve:
     """The plans for ``sizes``, which are either one size or all those from 1."""
     assert full.vectors is not None
-    plainest, effort = plainest_plan(model), max(0.1, 1 / len(sizes))
+    blind = max(evaluate_blind_plans(model), key=lambda each: each.value)
+    effort = max(0.1, 1 / len(sizes))
 
-    def curve(results: Sequence[Result], seconds: float | None = None) -> SizeCurve:
-        pairs = zip(results, sizes, strict=False)
-        framed = (
-            _framed(r, size, full, method, precision, seconds or r.seconds) for r, size in pairs
-        )
-        return SizeCurve(tuple(framed), full, plainest.value)
+    def curve(found: Sequence[SmallPlan]) -> SizeCurve:
+        pairs = zip(found, sizes, strict=False)
+        results = tuple(_result(model, plan, size, full, method, precision) for plan, size in pairs)
+        return SizeCurve(results, full, blind.value, precision)
 
-    def report(results: Sequence[Result]) -> None:
-        watch.report("Looking for better small plans", best=curve(results, watch.elapsed))
+    def report(found: Sequence[SmallPlan]) -> None:
+        so_far = [replace(plan, seconds=watch.elapsed) for plan in found]
+        watch.report("Looking for better small plans", best=curve(so_far))
 
-    results: list[Result] = []
     if method in ("best", "graph"):
         plans = SmallPlans(model, full, sizes, precision, seed)
         if start_from is not None:
             plans.offer(start_from)
-        plans.search(watch, method == "best", lambda: report(plans.results(None)))
-        seconds, results = watch.elapsed, plans.results(effort if method == "best" else None)
-        status: Status = "finished" if plans.complete else "stopped"
-        return curve([replace(result, status=status) for result in results], seconds)
+        plans.search(watch, method == "best", lambda: report(plans.found(None)))
+        seconds, best = watch.elapsed, plans.found(effort if method == "best" else None)
+        return curve([replace(plan, complete=plans.complete, seconds=seconds) for plan in best])
+    found: list[SmallPlan] = []
     for size in sizes:
-        part = watch.within(watch.remaining / (len(sizes) - len(results)))
+        part = watch.within(watch.remaining / (len(sizes) - len(found)))
         before, views = watch.elapsed, len(set(full.vectors.steps[0].views))
         if method in SELECTING and size < views <= sizes[-1]:
             note = f"Each of the {views} views needs a vector, so this is the best single action."
-            results.append(replace(plainest, method=_TOO_FEW, notices=(note,)))
+            found.append(SmallPlan(blind, notices=(note,)))
             continue
-        result = by_paper(model, full.vectors, size, method, precision, part, seed, effort)
-        results.append(replace(result, seconds=before + result.seconds))
-        report(results)
-    return curve(results)
+        plan = by_paper(model, full.vectors, size, method, precision, part, seed, effort)
+        found.append(replace(plan, seconds=before + plan.seconds))
+        report(found)
+    return curve(found)
 
 
-def _framed(
-    result: Result, size: int, full: Result, method: str, precision: float, seconds: float
+def _bounds(full: Result, precision: float) -> Bounds:
+    assert full.lower_bound is not None and full.upper_bound is not None
+    return Bounds(upper=full.upper_bound, lower=full.lower_bound, precision=precision)
+
+
+def _result(
+    model: Model, found: SmallPlan, size: int, full: Result, method: str, precision: float
 ) -> Result:
-    """The result with the full problem's bounds, and a word if it has rules to spare."""
+    """A small plan beside the full problem's bounds, with a notice if it has rules to spare."""
     assert full.vectors is not None
-    lower, upper, used = full.lower_bound, full.upper_bound, result.policy.size
-    if lower is not None and not result.value_error:
-        lower = max(lower, result.value)
-        upper = None if upper is None else max(upper, lower)
-    optimal = upper is not None and upper - result.value + 2 * result.value_error <= 1.1 * precision
-    is_full = (
-        used == full.vectors.size
-        if isinstance(result.policy, Vectors)
-        else (result.value >= full.value - precision)
-    )
-    notices: tuple[str, ...] = ()
-    if used < size and (optimal or is_full):
-        which = "the full plan" if optimal or full.status == "optimal" else "the full plan so far"
-        notices = (f"This is {which}: it needs only {counted(used, 'rule')}, not {size:,}.",)
-    notices = result.notices if result.method == _TOO_FEW else notices
-    return replace(
-        result,
-        lower_bound=lower,
-        upper_bound=upper,
-        status="optimal" if optimal else "stopped" if result.status == "stopped" else "finished",
-        seconds=seconds,
-        method=method,
+    plan = found.earned.plan
+    result = conclude(
+        model,
+        found.earned,
+        method,
+        _bounds(full, precision),
+        Limits(size=size),
+        stopped=not found.complete,
+        seconds=found.seconds,
+        promised=promised_by(model, plan) if isinstance(plan, Vectors) else None,
+        gap=found.gap,
         vectors=full.vectors,
-        history=(),
-        notices=notices,
-        details={key: value for key, value in result.details.items() if key != "regions"},
+        notices=found.notices,
+        details=[found.details],
     )
+    if isinstance(plan, Vectors):
+        is_full = plan.size == full.vectors.size
+    else:
+        is_full = result.value >= full.value - precision
+    if plan.size == size or found.notices or not (is_full or result.status == "optimal"):
+        return result
+    which = "the full plan" + " so far" * ("optimal" not in (result.status, full.status))
+    notice = f"This is {which}: it needs only {counted(plan.size, 'rule')}, not {size:,}."
+    return replace(result, notices=(notice,))

@@ -11,8 +11,8 @@ import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model import Model
-from plainpolicy.policy.evaluate import evaluate_plan
-from plainpolicy.policy.plans import Vectors, VectorSet
+from plainpolicy.policy.forms.plans import Vectors, VectorSet
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.solvers.batch import Batch, distinct
 from plainpolicy.solvers.compact.cover import least_loss_cover, topped_up
 from plainpolicy.solvers.lp import INFINITY, Program

@@ -10,10 +10,10 @@ from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
 from plainpolicy.model.model import require_value
-from plainpolicy.policy.chain import Chain, chain_of
-from plainpolicy.policy.machine import machine_from
-from plainpolicy.policy.node_totals import backed_up, for_ever
-from plainpolicy.policy.plans import Vectors, VectorSet
+from plainpolicy.policy.forms.machine import machine_from
+from plainpolicy.policy.forms.plans import Vectors, VectorSet
+from plainpolicy.policy.value.chain import Chain, chain_of
+from plainpolicy.policy.value.nodes import NodeStep
 from plainpolicy.solvers.batch import Batch
 from plainpolicy.solvers.exact.prune import OutOfReachError, Pruned, largest_gain, prune
 from plainpolicy.watch import Watch
@@ -23,7 +23,7 @@ _MOST_GUESSES = 1500
 
 
 @dataclass(frozen=True, eq=False)
-class _Layer:
+class _StepVectors:
     """K vectors. Each is the value of the plan that begins at its node."""
 
     values: Floats  # (K, S)
@@ -50,7 +50,7 @@ class IncrementalPruning:
         # A backup prunes twice for each observation, and its losses add up over the steps.
         self._slack = self.precision / (8 * observations * steps)
         self._action, self._link = np.zeros(0, np.int64), np.zeros((0, observations), np.int64)
-        self._layers: list[_Layer] = []  # In the order of the steps.
+        self._layers: list[_StepVectors] = []  # In the order of the steps.
         self._guesses = np.vstack([model.start, np.eye(min(size, 300), size)])
 
     def run(self, watch: Watch) -> bool:
@@ -62,7 +62,7 @@ class IncrementalPruning:
                 layers, steps = [later], len(model.stages) - 1
             else:
                 ending = self._new_nodes(np.zeros(1, np.int64), np.zeros((1, model.shape[2]), int))
-                later, error = _Layer(model.terminal[None], ending, model.start[None]), 0.0
+                later, error = _StepVectors(model.terminal[None], ending, model.start[None]), 0.0
                 layers, steps = [], model.horizon
             for step in reversed(range(steps)):
                 watch.report("Backing up exactly", done=1 - (step + 1) / steps)
@@ -99,7 +99,9 @@ class IncrementalPruning:
                 return folded
         return self._chain(self._link, start)
 
-    def _back_up(self, step: int, later: _Layer, faces: list[Ints], watch: Watch) -> _Layer:
+    def _back_up(
+        self, step: int, later: _StepVectors, faces: list[Ints], watch: Watch
+    ) -> _StepVectors:
         """Project, cross-sum one observation at a time, and unite the actions, pruning each."""
         model, plans, witnesses, loss = self.model, [], [], 0.0
         size, actions, observations = model.shape
@@ -121,14 +123,11 @@ class IncrementalPruning:
             loss = max(loss, best.loss + max(part.loss for _, _, part in sums))
         plan, first = np.unique(np.vstack(plans), axis=0, return_index=True)
         stage, action, link = model.stage(step), plan[:, 0], plan[:, 1:]
-        values = backed_up(
-            stage, model.discount, action, link, stage.reward[..., None], later.values[..., None]
-        )
+        nodes = NodeStep(stage, model.discount, action, link, len(later.values))
+        values = nodes.back_up(stage.reward, later.values)
         found = np.vstack(witnesses)
         self._guesses = np.vstack([found, self._guesses])[:_MOST_GUESSES]
-        return _Layer(
-            values[..., 0], self._new_nodes(action, later.nodes[link]), found[first], loss
-        )
+        return _StepVectors(values, self._new_nodes(action, later.nodes[link]), found[first], loss)
 
     def _cross_sum(
         self,
@@ -162,7 +161,7 @@ class IncrementalPruning:
             choices[:, 1 + seen] = own.kept[new[pairs]]
         return values, choices, Pruned(np.arange(len(values)), witnesses, loss)
 
-    def _settle(self, watch: Watch) -> tuple[_Layer, float]:
+    def _settle(self, watch: Watch) -> tuple[_StepVectors, float]:
         """The vectors of the last stage, which lasts for ever, and how far short they may fall.
 
         Between backups the vectors are linked into a graph, and its nodes' values are added to
@@ -192,13 +191,15 @@ class IncrementalPruning:
                 newer, values=values[kept], nodes=np.r_[looped.nodes, newer.nodes][kept]
             )
 
-    def _looped(self, action: Ints, link: Ints) -> _Layer:
+    def _looped(self, action: Ints, link: Ints) -> _StepVectors:
         """New nodes that link to one another, with their values in the last stage."""
         stage = self.model.stages[-1]
-        values = for_ever(stage, self.model.discount, action, link, stage.reward[..., None])[..., 0]
-        return _Layer(values, self._new_nodes(action, link + len(self._action)), values[:0])
+        values = NodeStep(stage, self.model.discount, action, link, len(action)).for_ever(
+            stage.reward
+        )
+        return _StepVectors(values, self._new_nodes(action, link + len(self._action)), values[:0])
 
-    def _best_links(self, layer: _Layer) -> Ints:
+    def _best_links(self, layer: _StepVectors) -> Ints:
         """(K, O): the layer's own best vector after each vector's witness and each observation."""
         step, action = len(self.model.stages) - 1, self._action[layer.nodes]
         link = np.zeros((len(action), len(self.model.observations)), np.int64)
@@ -229,7 +230,7 @@ class IncrementalPruning:
         self._action, self._link = np.r_[self._action, action], np.vstack([self._link, link])
         return np.arange(len(self._action) - len(action), len(self._action))
 
-    def _at_start(self, layer: _Layer) -> float:
+    def _at_start(self, layer: _StepVectors) -> float:
         return sum(c * float((layer.values @ b).max()) for _, c, b in openings(self.model))
 
     def _chain(self, link: Ints, start: Ints) -> Chain:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from plainpolicy.model import Model
-from plainpolicy.policy.chain import ChainTooLargeError
-from plainpolicy.policy.evaluate import evaluate_chain, evaluate_plan
-from plainpolicy.policy.graphs import graph_of
-from plainpolicy.policy.plans import Graph, Vectors
+from plainpolicy.policy.value.evaluate import graph_or_vectors
 from plainpolicy.result import Result
+from plainpolicy.result.conclude import Bounds, conclude
 from plainpolicy.solvers.exact.iteration import IncrementalPruning
 from plainpolicy.solvers.search import Search
 from plainpolicy.solvers.search.answer import answer
@@ -31,35 +30,18 @@ def solve_exactly(model: Model, precision: float, watch: Watch, seed: int = 0) -
     if not solver.run(watch.within(EXACT_SHARE * watch.remaining)):
         return _unfinished(solver, precision, watch, seed)
     seconds, vectors = watch.elapsed, solver.vectors()
-    plan: Graph | Vectors
-    try:
-        chain = solver.chain()
-        plan, earned = graph_of(chain), evaluate_chain(chain)
-    except ChainTooLargeError:
-        plan, earned = vectors, evaluate_plan(model, vectors, seed)
-    lower = solver.upper - solver.precision if earned.value_error else earned.value
-    return Result(
-        policy=plan,
-        value=earned.value,
-        value_error=earned.value_error,
-        spend=earned.spend,
-        lower_bound=lower,
-        upper_bound=max(lower, solver.upper),
-        status="optimal",
-        seconds=seconds,
-        method="exact",
-        vectors=vectors,
+    earned = graph_or_vectors(model, solver.chain, vectors, enough=-math.inf, seed=seed)
+    bounds = Bounds(
+        upper=solver.upper,
+        own_lower=solver.upper - solver.precision,
+        precision=precision,
+        resolution=solver.precision,
     )
+    return conclude(model, earned, "exact", bounds, seconds=seconds, vectors=vectors)
 
 
 def _unfinished(solver: IncrementalPruning, precision: float, watch: Watch, seed: int) -> Result:
     search = Search(solver.model, precision, watch, seed=seed)
     search.improve(watch, _STAND_IN_WORK)
-    found = answer(search, watch.elapsed, seed)
-    assert found.lower_bound is not None and found.upper_bound is not None
-    return replace(
-        found,
-        upper_bound=max(found.lower_bound, min(found.upper_bound, solver.upper)),
-        method="exact",
-        notices=(UNFINISHED, *found.notices),
-    )
+    found = answer(search, watch.elapsed, seed, upper=solver.upper)
+    return replace(found, method="exact", notices=(UNFINISHED, *found.notices))

@@ -6,16 +6,22 @@ Above is the value of the process on the grid. Below are alpha vectors, one back
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model import Model
 from plainpolicy.model.model import tables_of
-from plainpolicy.policy.chain import ChainTooLargeError, chain_of
-from plainpolicy.policy.evaluate import Evaluation, evaluate_chain, evaluate_plan
-from plainpolicy.policy.graphs import graph_of, machine_from_vectors
-from plainpolicy.policy.plans import Plan, Vectors, VectorSet
-from plainpolicy.result import Result, Status
+from plainpolicy.policy.forms.plans import Vectors, VectorSet
+from plainpolicy.policy.value.chain import chain_of
+from plainpolicy.policy.value.evaluate import (
+    graph_or_vectors,
+)
+from plainpolicy.policy.value.graphs import machine_from_vectors
+from plainpolicy.result import Result
+from plainpolicy.result.conclude import Bounds, conclude
+from plainpolicy.result.details import GridDetails
 from plainpolicy.solvers.batch import Batch, distinct
 from plainpolicy.solvers.grid.points import checked_size, layer_count, make_grid
 from plainpolicy.solvers.grid.process import Grid, process_by_value
@@ -43,30 +49,25 @@ def solve_on_grid(
     lower = float(grid.chances @ (grid.points[grid.starts] @ vectors.at(0).values.T).max(axis=1))
     complete, seconds = complete and watch.running(), watch.elapsed
     watch.report("Evaluating the plan", lower_bound=lower, upper_bound=upper)
-    plan, earned = _plan_of(model, vectors, lower - precision, seed)
-    if not earned.value_error:
-        lower = max(lower, earned.value)
-    upper = max(upper, lower)  # Rounding alone can cross them.
-    return Result(
-        policy=plan,
-        value=earned.value,
-        value_error=earned.value_error,
-        spend=earned.spend,
-        lower_bound=lower,
-        upper_bound=upper,
-        status=status_of(upper - lower <= precision, complete),
-        seconds=seconds,
-        method="grid",
-        promised=upper,
-        vectors=vectors,
-        history=(Progress(seconds, "", lower, upper),),
-        details={"grid_size": size},
+    earned = graph_or_vectors(
+        model,
+        lambda: chain_of(model, machine_from_vectors(model, vectors), _GRAPH_ENTRIES),
+        vectors,
+        enough=lower - precision,
+        seed=seed,
     )
-
-
-def status_of(proven: bool, complete: bool) -> Status:
-    """How a method ended."""
-    return "optimal" if proven else "finished" if complete else "stopped"
+    result = conclude(
+        model,
+        earned,
+        "grid",
+        Bounds(upper=upper, lower=lower, own_lower=lower, precision=precision),
+        stopped=not complete,
+        seconds=seconds,
+        vectors=vectors,
+        details=[GridDetails(size)],
+    )
+    last = Progress(seconds, "", result.lower_bound, result.upper_bound)
+    return replace(result, promised=result.upper_bound, history=(last,))
 
 
 def lower_vectors(model: Model, grid: Grid, precision: float, watch: Watch) -> Vectors:
@@ -120,17 +121,3 @@ def _settled(batch: Batch, step: int, points: Floats, precision: float, watch: W
         if gain.max() <= max(precision * (1 - model.discount) / 10, 1e-13 * np.abs(new).max()):
             break
     return _without_repeats(actions, vectors)
-
-
-def _plan_of(model: Model, vectors: Vectors, enough: float, seed: int) -> tuple[Plan, Evaluation]:
-    """The vectors as a graph, unless it earns less than ``enough`` and clearly less than they."""
-    try:
-        chain = chain_of(model, machine_from_vectors(model, vectors), _GRAPH_ENTRIES)
-    except ChainTooLargeError:
-        return vectors, evaluate_plan(model, vectors, seed)
-    exact = evaluate_chain(chain)
-    if exact.value < enough:
-        followed = evaluate_plan(model, vectors, seed)
-        if followed.value - 2 * followed.value_error > exact.value:
-            return vectors, followed
-    return graph_of(chain), exact

@@ -14,16 +14,22 @@ from plainpolicy.errors import InputError, suggest
 from plainpolicy.model import Model
 from plainpolicy.model.model import require_value
 from plainpolicy.result import Result
-from plainpolicy.solvers.grid.bounds import status_of
+from plainpolicy.result.conclude import Bounds, Limits, conclude
+from plainpolicy.result.details import (
+    GridDetails,
+    GridShapeDetails,
+    RepairDetails,
+    ThresholdDetails,
+)
 from plainpolicy.solvers.grid.calp import grown
 from plainpolicy.solvers.grid.controllers import Controllers
-from plainpolicy.solvers.grid.ledger import Choice, Ledger, value_of
 from plainpolicy.solvers.grid.occupancy import Occupancy, Optimum, within
 from plainpolicy.solvers.grid.points import checked_size, make_grid
 from plainpolicy.solvers.grid.process import Grid, process_by_distance, process_by_value
 from plainpolicy.solvers.grid.repair import find_any_plan, repair, try_the_rest
 from plainpolicy.solvers.grid.shaped import Promise, Shaper
 from plainpolicy.solvers.grid.thresholds import Threshold, lowest_points, read_threshold
+from plainpolicy.solvers.grid.tried import Mixture, TriedPlans, value_of
 from plainpolicy.watch import Watch
 
 METHODS = ("grid", "calp")
@@ -34,7 +40,7 @@ class GridAnswer:
     """A result, and the one or two policies behind it, which is what a picture needs."""
 
     result: Result
-    choice: Choice
+    choice: Mixture
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,70 +93,71 @@ def plan_on_grid(
     else:
         grid = _spread_grid(model, method, size, start_weights)
         model = model.replace(start=grid.first @ grid.points)
-    ledger = Ledger(model, budget, grid, spread=start_weights is not None)
-    ledger.try_steady_plans()
+    plans = TriedPlans(model, budget, grid, spread=start_weights is not None)
+    plans.try_blind_plans()
 
     part = watch.within(watch.remaining / 2) if shaped else watch
     if method == "grid":
-        solved = _itlp(grid, ledger, not shaped, precision, part)
+        solved = _itlp(grid, plans, not shaped, precision, part)
     else:
         # The plans that guide the growth draw lots, so a shaped answer keeps them apart.
-        guides = Ledger(model, budget, grid) if shaped else ledger
+        guides = TriedPlans(model, budget, grid) if shaped else plans
         solved = _calp(grid, size, guides, precision, part)
     promise = solved.promise
     if shaped and solved.optimum is not None:
-        promise = Shaper(solved.program, solved.optimum, rule, ledger).run(precision, watch)
+        promise = Shaper(solved.program, solved.optimum, rule, plans).run(precision, watch)
     complete = solved.complete and watch.running() and (promise is None or promise.complete)
     if not shaped and solved.optimum is not None:
-        try_the_rest(solved.program, ledger, precision, watch.within(watch.remaining / 2))
-    if not ledger.best(lottery=False):
-        find_any_plan(ledger, None if rule is None else rule.action, watch, seed)
+        try_the_rest(solved.program, plans, precision, watch.within(watch.remaining / 2))
+    if not plans.best(lottery=False):
+        find_any_plan(plans, None if rule is None else rule.action, watch, seed)
 
-    seconds, choice = watch.elapsed, ledger.best(lottery=not shaped)
+    seconds, choice = watch.elapsed, plans.best(lottery=not shaped)
     watch.report("Evaluating the plan")
-    graph, value, spend = ledger.graph(choice)
-    bound = max(solved.bound, value)  # Rounding alone can cross them.
     points = size if method == "grid" else len(solved.program.process.grid.points)
-    result = Result(
-        policy=graph,
-        value=value,
-        spend=spend,
-        lower_bound=value,
-        upper_bound=bound,
-        status=status_of(bound - value <= precision, complete),
+    result = conclude(
+        model,
+        plans.evaluated(choice),
+        method,
+        Bounds(upper=solved.bound, precision=precision),
+        Limits(budget=budget, lotteries=not shaped),
+        stopped=not complete,
         seconds=seconds,
-        method=method,
         promised=None if promise is None else promise.value,
         notices=_notices(promise, budget, choice),
-        details={"grid_size": points, "deterministic": shaped}
-        | _promise_details(promise, budget)
-        | _threshold_details(model, rule, choice),
+        details=[
+            GridDetails(points),
+            GridShapeDetails(shaped, _threshold_details(model, rule, choice) if rule else None),
+            _repair_details(promise, budget) if promise else None,
+        ],
     )
     return GridAnswer(result, choice)
 
 
-def _itlp(grid: Grid, ledger: Ledger, lotteries: bool, precision: float, watch: Watch) -> _Solved:
+def _itlp(
+    grid: Grid, plans: TriedPlans, lotteries: bool, precision: float, watch: Watch
+) -> _Solved:
     """Grid transitions, then the occupancy program, then the repair."""
     linking = watch.within(watch.remaining / 2)
-    process = process_by_value(ledger.model, grid, precision, linking)
+    process = process_by_value(plans.model, grid, precision, linking)
     linked = linking.running()
     watch.report("Solving the program")
-    program = Occupancy(process, ledger.budget)
+    program = Occupancy(process, plans.budget)
     optimum = program.solve(watch.within(watch.remaining / 2))
-    promise = _repaired(program, optimum, ledger, watch) if lotteries else None
+    promise = _repaired(program, optimum, plans, watch) if lotteries else None
     return _Solved(program, optimum, program.bound, promise, linked and watch.running())
 
 
-def _calp(grid: Grid, size: int, ledger: Ledger, precision: float, watch: Watch) -> _Solved:
+def _calp(grid: Grid, size: int, plans: TriedPlans, precision: float, watch: Watch) -> _Solved:
     """Solve, repair and grow, until the plan is near enough to the bound or the grid is full."""
     bound = math.inf
     while True:
         began = watch.elapsed
-        process = process_by_distance(ledger.model, grid, watch)
-        program = Occupancy(process, ledger.budget)
+        process = process_by_distance(plans.model, grid, watch)
+        program = Occupancy(process, plans.budget)
         optimum = program.solve(watch)
-        promise = _repaired(program, optimum, ledger, watch)
-        bound, best = min(bound, program.bound), ledger.best(lottery=True)
+        promise = _repaired(program, optimum, plans, watch)
+        bound, best = min(bound, program.bound), plans.best(lottery=True)
         value = value_of(best) if best else None
         message = f"Growing the grid: {len(grid.points)} points"
         watch.report(message, lower_bound=value, upper_bound=bound)
@@ -163,12 +170,12 @@ def _calp(grid: Grid, size: int, ledger: Ledger, precision: float, watch: Watch)
 
 
 def _repaired(
-    program: Occupancy, optimum: Optimum | None, ledger: Ledger, watch: Watch
+    program: Occupancy, optimum: Optimum | None, plans: TriedPlans, watch: Watch
 ) -> Promise | None:
     if optimum is None:
         return None
     controllers = Controllers(program.process, deterministic=False)
-    real = repair(program, optimum, controllers, ledger, watch)
+    real = repair(program, optimum, controllers, plans, watch)
     return Promise(optimum.value, optimum.spend, real)
 
 
@@ -206,23 +213,13 @@ def _overspent(promise: Promise, budget: float) -> bool:
     return math.isfinite(promise.real[1]) and not within(promise.real[1], budget)
 
 
-def _promise_details(promise: Promise | None, budget: float) -> dict[str, Any]:
-    if promise is None:
-        return {}
+def _repair_details(promise: Promise, budget: float) -> RepairDetails:
     value, spend = (figure if math.isfinite(figure) else None for figure in promise.real)
-    return {
-        "promised_spend": promise.spend,
-        "unrepaired_value": value,
-        "unrepaired_spend": spend,
-        "repaired": _overspent(promise, budget),
-        "solver_gap": promise.gap,
-    }
+    return RepairDetails(promise.spend, value, spend, _overspent(promise, budget), promise.gap)
 
 
-def _threshold_details(model: Model, rule: Threshold | None, choice: Choice) -> dict[str, Any]:
+def _threshold_details(model: Model, rule: Threshold, choice: Mixture) -> ThresholdDetails:
     """For each layer, the lowest beliefs at which the action is taken."""
-    if rule is None:
-        return {}
     plan = choice[0][1]
     if plan.points is None or plan.policy is None:  # It takes the action always or never.
         always = bool(np.all(plan.machine.action == rule.action))
@@ -232,10 +229,10 @@ def _threshold_details(model: Model, rule: Threshold | None, choice: Choice) -> 
         lowest = (lowest_points(actions == rule.action, above) for actions in plan.policy)
         beliefs = [plan.points[numbers].tolist() for numbers in lowest]
     order = [model.states[state] for state in rule.order]
-    return {"threshold": {"action": model.actions[rule.action], "order": order, "from": beliefs}}
+    return ThresholdDetails(model.actions[rule.action], order, beliefs)
 
 
-def _notices(promise: Promise | None, budget: float, choice: Choice) -> tuple[str, ...]:
+def _notices(promise: Promise | None, budget: float, choice: Mixture) -> tuple[str, ...]:
     notices = []
     if promise is not None and _overspent(promise, budget):
         notices.append(

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model.stage import entry_rows
-from plainpolicy.policy.machine import NO_LINK, Machine
+from plainpolicy.policy.forms.machine import NO_LINK, Machine
 from plainpolicy.solvers.grid.process import Process
 
 _LINKS = 3_000_000

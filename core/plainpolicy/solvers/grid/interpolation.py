@@ -77,7 +77,7 @@ class _Rows(NamedTuple):
     chance: Floats
 
 
-class _Room(NamedTuple):
+class _MixingArrays(NamedTuple):
     """For one belief with at most M states. ``place`` (S,) is -1 for the states that it lacks."""
 
     corner: Ints  # (S,): the point that is sure of each state
@@ -108,7 +108,7 @@ class Interpolator:
         numbers = (np.full(n, -1, np.int64) for n in (len(corner), len(points), width))
         place, allowed, wanted = numbers
         shapes = (width, width), (width,), (width, len(points)), (len(points),)
-        self._room = _Room(corner, place, allowed, wanted, *(np.empty(n) for n in shapes))
+        self._room = _MixingArrays(corner, place, allowed, wanted, *(np.empty(n) for n in shapes))
         self._basis, self._weight = corner[beliefs.indices], beliefs.data.copy()
         self._batch = max(1, _WORK_PER_LOOK // (width * (width**2 + width * len(points))))
         self._weights = self._neighbours() if len(corner) == 2 else self._table()
@@ -150,7 +150,7 @@ class Interpolator:
 
 
 @lean_kernel
-def _express(grid: _Rows, point: int, size: int, room: _Room) -> None:
+def _express(grid: _Rows, point: int, size: int, room: _MixingArrays) -> None:
     """A point in terms of the basis, into ``room.column``."""
     for row in range(size):
         total = 0.0
@@ -160,7 +160,7 @@ def _express(grid: _Rows, point: int, size: int, room: _Room) -> None:
 
 
 @lean_kernel
-def _pivot(leaving: int, first: int, size: int, weight: Floats, room: _Room) -> None:
+def _pivot(leaving: int, first: int, size: int, weight: Floats, room: _MixingArrays) -> None:
     """Swap the point in ``room.column`` into the basis, whose weights begin at ``first``."""
     inverse, scale = room.inverse, 1 / room.column[leaving]
     weight[first + leaving] *= scale
@@ -185,7 +185,7 @@ def _same_states(beliefs: _Rows, other: int, size: int, place: Ints) -> bool:
 
 
 @lean_kernel
-def _gather(grid: _Rows, size: int, room: _Room) -> int:
+def _gather(grid: _Rows, size: int, room: _MixingArrays) -> int:
     """Fill ``allowed`` and ``block`` with the points that use just the states with places."""
     count = 0
     for point in range(len(room.allowed)):
@@ -211,7 +211,7 @@ def _mix(
     high: int,
     basis: Ints,
     weight: Floats,
-    room: _Room,
+    room: _MixingArrays,
 ) -> None:
     """The revised simplex method for each belief, with a basis of one point for each state."""
     place, column, depth = room.place, room.column, room.depth

@@ -23,7 +23,11 @@ _PROHIBITIVE = 1e6
 
 def within(spend: float, budget: float) -> bool:
     """Whether ``spend`` meets ``budget``, but for the rounding of an exact evaluation."""
-    return spend <= budget + 1e-10 * abs(budget) + 1e-13
+    return spend <= _allowed(budget)
+
+
+def _allowed(budget: float) -> float:
+    return budget + 1e-10 * abs(budget) + 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +77,8 @@ class Occupancy:
         """The best policy when each unit of cost is charged at ``price``."""
         worth = self.process.worth(price)
         priced = self.process.grid.first @ worth[0].max(axis=0)
-        self.bound = min(self.bound, float(priced + price * self.budget))
+        # A high price magnifies rounding, so the bound covers all that ``within`` lets through.
+        self.bound = min(self.bound, float(priced + price * _allowed(self.budget)))
         # Of actions that tie but for rounding, take the first, so that neighbours agree.
         slack = 1e-13 * np.abs(worth).max()
         policy = (worth >= worth.max(axis=1, keepdims=True) - slack).argmax(axis=1)

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
-from plainpolicy.policy.linear import discounted_sum
+from plainpolicy.policy.value.linear import discounted_sum
 from plainpolicy.solvers.grid.interpolation import Interpolator, Successors, successors_of
 from plainpolicy.solvers.grid.points import including, layer_count
 from plainpolicy.watch import Watch
@@ -40,7 +40,7 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class GridLayer:
     """One step on the grid. ``weights`` (U, K) mixes each of its successors from points."""
 
     reward: Floats  # (A, K)
@@ -89,7 +89,7 @@ class Process:
 
     model: Model
     grid: Grid
-    layers: tuple[Layer, ...]
+    layers: tuple[GridLayer, ...]
     terminal: Floats  # (K,)
 
     @property
@@ -126,13 +126,13 @@ class Process:
 Mixer = Callable[[Floats, csr_array], Interpolator]
 
 
-def _stages(model: Model, grid: Grid, mixer: Mixer) -> list[tuple[Layer, Interpolator]]:
+def _stages(model: Model, grid: Grid, mixer: Mixer) -> list[tuple[GridLayer, Interpolator]]:
     """For each layer its tables, as yet without weights, and what finds the weights."""
     found, points, count = [], grid.points, layer_count(model)
     for stage in model.stages[:count]:
         successors = successors_of(stage, points)
         cost = next(iter(stage.costs.values()), np.zeros_like(stage.reward))
-        layer = Layer(stage.reward @ points.T, cost @ points.T, successors, csr_array((0, 0)))
+        layer = GridLayer(stage.reward @ points.T, cost @ points.T, successors, csr_array((0, 0)))
         found.append((layer, mixer(points, successors.beliefs)))
     return found + found[-1:] * (count - len(found))
 
@@ -158,8 +158,8 @@ def process_by_value(
 
 
 def _endless_layer(
-    layer: Layer, interpolator: Interpolator, discount: float, precision: float, watch: Watch
-) -> tuple[Layer, Floats]:
+    layer: GridLayer, interpolator: Interpolator, discount: float, precision: float, watch: Watch
+) -> tuple[GridLayer, Floats]:
     """Algorithm 3, with the values settled between one interpolation and the next.
 
     That reaches the same fixed point in a few rounds, and each round's values are an upper bound.

@@ -10,9 +10,10 @@ import numpy as np
 from plainpolicy.errors import InfeasibleError
 from plainpolicy.model import Labels, Model, Stage
 from plainpolicy.solvers.grid.controllers import Controllers
-from plainpolicy.solvers.grid.ledger import Ledger, Tried, value_of
 from plainpolicy.solvers.grid.occupancy import Corner, Occupancy, Optimum, within
+from plainpolicy.solvers.grid.tried import GridPlan, TriedPlans, value_of
 from plainpolicy.solvers.search import Search
+from plainpolicy.telling.rounding import rounded_up
 from plainpolicy.watch import Watch
 
 _SPARE_SECONDS = 10.0
@@ -20,25 +21,25 @@ _SPARE_SECONDS = 10.0
 
 
 def repair(
-    program: Occupancy, optimum: Optimum, controllers: Controllers, ledger: Ledger, watch: Watch
+    program: Occupancy, optimum: Optimum, controllers: Controllers, plans: TriedPlans, watch: Watch
 ) -> tuple[float, float]:
     """Tighten or loosen the grid's budget until two neighbouring plans straddle the real one.
 
-    The ledger then holds them. Returns the real value and spend of ``optimum`` as it stood.
+    Both are then among the ``plans``. Returns the real value and spend of ``optimum`` as it stood.
     """
 
     @cache
-    def tried(corner: Corner) -> Tried:
-        return ledger.try_policy(controllers, corner.policy)
+    def tried(corner: Corner) -> GridPlan:
+        return plans.try_policy(controllers, corner.policy)
 
     def fits(corner: Corner) -> bool:
-        return ledger.fits(tried(corner))
+        return plans.fits(tried(corner))
 
     cheap, dear, share = tried(optimum.cheap), tried(optimum.dear), optimum.share
-    if not ledger.fits(cheap):
+    if not plans.fits(cheap):
         if fits(program.cheapest):
             program.narrow(program.cheapest, optimum.cheap, fits, watch)
-    elif ledger.fits(dear) and watch.running() and not fits(program.freest):
+    elif plans.fits(dear) and watch.running() and not fits(program.freest):
         program.narrow(optimum.dear, program.freest, fits, watch)
     return (
         cheap.value + share * (dear.value - cheap.value),
@@ -46,28 +47,28 @@ def repair(
     )
 
 
-def try_the_rest(program: Occupancy, ledger: Ledger, precision: float, watch: Watch) -> None:
+def try_the_rest(program: Occupancy, plans: TriedPlans, precision: float, watch: Watch) -> None:
     """Evaluate the other policies that were met, with and without lotteries among the points.
 
     The grid ranks them by its own figures, and the real model may rank them otherwise.
     """
     makers = [Controllers(program.process, deterministic) for deterministic in (True, False)]
     corners = {corner.policy.tobytes(): corner for corner in program.corners}.values()
-    nearest = sorted(corners, key=lambda corner: abs(corner.spend - ledger.budget))
+    nearest = sorted(corners, key=lambda corner: abs(corner.spend - plans.budget))
     for turn, (corner, controllers) in enumerate(product(nearest, makers)):
-        best = ledger.best(lottery=True)
+        best = plans.best(lottery=True)
         # The first is tried anyway: where it is as good, it has far fewer nodes.
         if not watch.running() or (turn and best and program.bound - value_of(best) <= precision):
             return
-        ledger.try_policy(controllers, corner.policy)
+        plans.try_policy(controllers, corner.policy)
 
 
-def find_any_plan(ledger: Ledger, threshold: int | None, watch: Watch, seed: int) -> None:
+def find_any_plan(plans: TriedPlans, threshold: int | None, watch: Watch, seed: int) -> None:
     """Search for the cheapest plan, or raise InfeasibleError if it is beyond the budget.
 
     With a ``threshold`` action the search leaves that action out, as never is a threshold too.
     """
-    model, budget = ledger.model, ledger.budget
+    model, budget = plans.model, plans.budget
     kept = [action for action in range(len(model.actions)) if action != threshold] or [0]
     watch.report("Looking for the cheapest plan")
     spare = Watch(_SPARE_SECONDS) if watch.remaining < _SPARE_SECONDS else watch
@@ -84,27 +85,22 @@ def find_any_plan(ledger: Ledger, threshold: int | None, watch: Watch, seed: int
         if ended or within(-search.lower, budget):
             machine = search.chain(4_000_000).machine
             action = np.array(kept, np.int32)[machine.action]
-            if ledger.fits(ledger.try_machine(machine._replace(action=action))):
+            if plans.fits(plans.try_machine(machine._replace(action=action))):
                 return
         if ended:
             break
-    nearest = min(plan.spend for plan in ledger.plans)
+    nearest = min(plan.spend for plan in plans.all)
     if threshold is not None:
         problem = f"No plan with a threshold for '{model.actions[threshold]}' was found within"
-    elif (hopeless or search.closed) and not ledger.spread:
+    elif (hopeless or search.closed) and not plans.spread:
         problem = "No plan can keep to"
     else:
         problem = "No plan was found within"
     raise InfeasibleError(
-        f"{problem} a budget of {budget:g}. The nearest that can be met is {_rounded_up(nearest)}.",
+        f"{problem} a budget of {budget:g}. "
+        f"The nearest that can be met is {rounded_up(nearest, 6)}.",
         nearest,
     )
-
-
-def _rounded_up(spend: float) -> str:
-    """A short figure that, given as the budget, is enough."""
-    text = f"{spend:.6g}"
-    return text if within(spend, float(text)) else f"{spend + 5e-6 * abs(spend):.6g}"
 
 
 def _thrift(model: Model, actions: list[int]) -> Model:

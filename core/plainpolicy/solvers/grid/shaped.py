@@ -14,11 +14,11 @@ import numpy as np
 from plainpolicy.arrays import Bools, Ints
 from plainpolicy.solvers.grid.controllers import Controllers
 from plainpolicy.solvers.grid.integer import IntegerProgram
-from plainpolicy.solvers.grid.ledger import Ledger, Tried, value_of
 from plainpolicy.solvers.grid.occupancy import Occupancy, Optimum, within
 from plainpolicy.solvers.grid.process import Process
 from plainpolicy.solvers.grid.repair import repair
 from plainpolicy.solvers.grid.thresholds import Threshold, with_threshold
+from plainpolicy.solvers.grid.tried import GridPlan, TriedPlans, value_of
 from plainpolicy.watch import Watch
 
 _ADJUSTMENTS = 4
@@ -42,23 +42,23 @@ class Promise:
 
 
 class Shaper:
-    """Tries single policies of the shape asked for, and enters them in the ledger."""
+    """Tries single policies of the shape asked for, and adds them to the plans tried."""
 
     def __init__(
-        self, program: Occupancy, optimum: Optimum, threshold: Threshold | None, ledger: Ledger
+        self, program: Occupancy, optimum: Optimum, threshold: Threshold | None, plans: TriedPlans
     ) -> None:
         self.program, self.optimum, self.process = program, optimum, program.process
-        self.threshold, self.ledger = threshold, ledger
+        self.threshold, self.plans = threshold, plans
         self.controllers = Controllers(self.process, deterministic=True)
         self.worth = self.process.worth(optimum.cheap.price)
         points = self.process.grid.points
         self.above = threshold.above(points) if threshold else np.zeros((0, 0), bool)
         self._on_grid: list[tuple[float, float, Ints]] = []
-        self._varied: set[Tried] = set()
+        self._varied: set[GridPlan] = set()
 
     def run(self, precision: float, watch: Watch) -> Promise | None:
         """Solve the integer program, and repair its plan if that overspends."""
-        budget = self.ledger.budget
+        budget = self.plans.budget
         self._first_guesses(watch.within(watch.remaining / 4))
         watch.report("Choosing one action for each point")
         integer = IntegerProgram(self.process, self.threshold, self.above, precision)
@@ -74,7 +74,7 @@ class Shaper:
                 value, spend, real, gap, solution.outcome != "stopped" or gap <= precision
             )
             self._adjust(integer, tried, spend, watch.within(watch.remaining * 0.7))
-        if not self.ledger.best(lottery=False):
+        if not self.plans.best(lottery=False):
             solution = integer.cheapest(watch if watch.remaining > 2 else Watch(2.0))
             if solution.found:
                 self._try(self._completed(integer.policy(solution)))
@@ -84,14 +84,14 @@ class Shaper:
             self._fill_the_budget(Controllers(_with_opening_steps(self.process), True), watch)
         return promise
 
-    def _adjust(self, integer: IntegerProgram, tried: Tried, spend: float, watch: Watch) -> None:
+    def _adjust(self, integer: IntegerProgram, tried: GridPlan, spend: float, watch: Watch) -> None:
         """Move the grid's budget by what the last plan really spent too much or too little."""
-        budget = limit = self.ledger.budget
+        budget = limit = self.plans.budget
         for _ in range(_ADJUSTMENTS):
             spare = budget - tried.spend
             if not watch.running() or tried.policy is None:
                 return
-            if not self.ledger.fits(tried):
+            if not self.plans.fits(tried):
                 limit = spend + min(spare, -1e-5 * (1 + abs(budget)))
             elif spend + spare > limit + 1e-3 * abs(budget):
                 limit = spend + spare
@@ -108,7 +108,7 @@ class Shaper:
         """The relaxed program's policies, so that a plan is at hand however soon time runs out."""
         program, optimum = self.program, self.optimum
         if self.threshold is None:
-            repair(program, optimum, self.controllers, self.ledger, watch)
+            repair(program, optimum, self.controllers, self.plans, watch)
         for corner in dict.fromkeys(
             (optimum.cheap, optimum.dear, program.cheapest, program.freest)
         ):
@@ -119,7 +119,7 @@ class Shaper:
 
     def _fill_the_budget(self, controllers: Controllers, watch: Watch) -> None:
         """Go part of the way between two policies that a lottery would have mixed."""
-        ends = [plan.policy for _, plan in self.ledger.best(lottery=True, from_grid=True)]
+        ends = [plan.policy for _, plan in self.plans.best(lottery=True, from_grid=True)]
         if len(ends) < 2 or ends[0] is None or ends[1] is None:
             return
         layers = np.arange(len(controllers.process.layers))
@@ -133,15 +133,15 @@ class Shaper:
                 if controllers is self.controllers:
                     tried = self._try(self._shaped(policy, policy < 0))
                 else:
-                    tried = self.ledger.try_policy(controllers, policy)
-                low, high = (middle, high) if self.ledger.fits(tried) else (low, middle)
+                    tried = self.plans.try_policy(controllers, policy)
+                low, high = (middle, high) if self.plans.fits(tried) else (low, middle)
 
     def _change_single_points(self, watch: Watch) -> None:
         """Try each other action at the busiest points of the best plans, until none is new."""
         actions, bound = range(len(self.process.model.actions)), self.program.bound
         for _ in range(_ROUNDS):
-            best = self.ledger.best(lottery=False, from_grid=True)
-            ends = (*best, *self.ledger.best(lottery=True, from_grid=True))
+            best = self.plans.best(lottery=False, from_grid=True)
+            ends = (*best, *self.plans.best(lottery=True, from_grid=True))
             plan = next((plan for _, plan in ends if plan not in self._varied), None)
             if plan is None or plan.policy is None or plan.visits is None:
                 return
@@ -167,12 +167,12 @@ class Shaper:
             return policy
         return with_threshold(policy, settled, self.worth, self.threshold.action, self.above)
 
-    def _try(self, policy: Ints) -> Tried:
+    def _try(self, policy: Ints) -> GridPlan:
         _, value, spend = self.process.follow(policy)
         if not any(earns >= value and spends <= spend for earns, spends, _ in self._on_grid):
             self._on_grid = [k for k in self._on_grid if k[0] > value or k[1] < spend]
             self._on_grid.append((value, spend, policy))
-        return self.ledger.try_policy(self.controllers, policy)
+        return self.plans.try_policy(self.controllers, policy)
 
     def _hint(self, budget: float) -> Ints | None:
         fitting = [known for known in self._on_grid if within(known[1], budget)]

@@ -15,7 +15,7 @@ import numpy as np
 from plainpolicy.arrays import Bools, Floats, Ints
 from plainpolicy.errors import InputError, suggest
 from plainpolicy.model import Model
-from plainpolicy.policy.machine import numbering
+from plainpolicy.policy.forms.machine import numbering
 
 
 @dataclass(frozen=True)

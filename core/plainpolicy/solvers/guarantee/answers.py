@@ -6,7 +6,9 @@ import math
 from dataclasses import replace
 
 from plainpolicy.result import Result
-from plainpolicy.solvers.guarantee.curve import FloorCurve
+from plainpolicy.result.conclude import Bounds, Limits
+from plainpolicy.result.details import FloorDetails, with_details
+from plainpolicy.result.floors import FloorCurve
 from plainpolicy.solvers.guarantee.game import Game
 from plainpolicy.solvers.guarantee.graph import Found, GraphPlanner, distinct
 from plainpolicy.solvers.guarantee.notices import notices_of, too_high
@@ -29,9 +31,9 @@ def by_online_search(
     planner = GraphPlanner(game, precision, watch.within(watch.remaining / 2), seed)
     if floor > game.highest + game.rounding:
         raise too_high(game, floor, game.highest, _notices(planner))
-    result = online_result(game, min(floor, game.highest), simulations, runs, watch, seed)
-    result = replace(result, upper_bound=max(planner.free_bound, result.value))
-    return _described(planner, result, floor, result.worst_case or 0.0, game.highest)
+    bounds = Bounds(upper=planner.free_bound, precision=precision)
+    result = online_result(game, floor, bounds, simulations, runs, watch, seed)
+    return _described(planner, result, floor, game.highest)
 
 
 def floor_curve(game: Game, precision: float, watch: Watch, seed: int) -> FloorCurve:
@@ -40,7 +42,7 @@ def floor_curve(game: Game, precision: float, watch: Watch, seed: int) -> FloorC
     found = planner.curve()
     results = tuple(_result(planner, one, one.plan.worst) for one in distinct(found))
     bounds = ((-math.inf, planner.free_bound), *((one.floor, one.upper) for one in found))
-    return FloorCurve(results, bounds, game.rounding)
+    return FloorCurve(results, bounds, game.rounding, precision, game.model)
 
 
 def _notices(planner: GraphPlanner) -> tuple[str, ...]:
@@ -48,26 +50,23 @@ def _notices(planner: GraphPlanner) -> tuple[str, ...]:
 
 
 def _result(planner: GraphPlanner, found: Found, floor: float) -> Result:
-    return _described(planner, planner.result(found), floor, found.plan.worst, planner.highest)
+    result = planner.result(found, "graph", Limits(floor=floor))
+    return _described(planner, result, floor, planner.highest)
 
 
-def _described(
-    planner: GraphPlanner, result: Result, floor: float, worst: float, highest: float
-) -> Result:
-    game, worst = planner.game, max(worst, floor)  # The floor is kept: they differ by rounding.
+def _described(planner: GraphPlanner, result: Result, floor: float, highest: float) -> Result:
+    """The result beside the best plan with no promise, and the most that can be promised."""
+    game, free, worst = planner.game, planner.free, result.worst_case
+    assert worst is not None
+    details = FloorDetails(
+        floor=floor,
+        supports=game.count,
+        cautious=game.cautious,
+        unconstrained_value=max(free.value, result.value),
+        unconstrained_worst_case=free.worst if free.value >= result.value else worst,
+    )
     return replace(
-        result,
-        worst_case=worst,
+        with_details(result, details),
         highest_floor=max(highest, worst) if game.cautious else highest,
         notices=(*_notices(planner), *result.notices),
-        details={
-            "floor": floor,
-            "supports": game.count,
-            "cautious": game.cautious,
-            "unconstrained_value": max(planner.free.value, result.value),
-            "unconstrained_worst_case": (
-                planner.free.worst if planner.free.value >= result.value else worst
-            ),
-            **result.details,
-        },
     )

@@ -1,4 +1,4 @@
-"""From the pool to a machine: the plan of some nodes, made smaller by reusing its own states."""
+"""From the store to a machine: the plan of some nodes, made smaller by reusing its own states."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.jit import lean_kernel
-from plainpolicy.policy.machine import NO_LINK, Machine, machine_from
+from plainpolicy.policy.forms.machine import NO_LINK, Machine, machine_from
 from plainpolicy.solvers.guarantee.game import Game
-from plainpolicy.solvers.guarantee.pool import Pool
+from plainpolicy.solvers.guarantee.store import FloorStore
 from plainpolicy.solvers.guarantee.trials import cell_after, follow, width_of, worth
 
 MOST_STATES = 100_000
@@ -24,7 +24,12 @@ _STATE = np.dtype([("weight", "f8"), ("node", "i8"), ("at", "i8"), ("next", "i8"
 
 
 def machine_for(
-    game: Game, pool: Pool, roots: Sequence[int], loss: float | None, bold: bool, flow: Floats
+    game: Game,
+    store: FloorStore,
+    roots: Sequence[int],
+    loss: float | None,
+    bold: bool,
+    flow: Floats,
 ) -> Machine | None:
     """The plan that is best at the ``roots``, a point for each opening; None if it is too large.
 
@@ -36,29 +41,29 @@ def machine_for(
     """
     loose = _MUCH_USED if bold else np.inf
     observations = len(game.model.observations)
-    most = min(MOST_STATES, _MOST_ENTRIES // max(observations, 2 * pool.most_states)) + len(roots)
+    most = min(MOST_STATES, _MOST_ENTRIES // max(observations, 2 * store.most_states)) + len(roots)
     states, link = np.zeros(most, _STATE), np.empty((most, observations), np.int32)
-    vectors, at = np.zeros(2 * most * pool.most_states), 0
+    vectors, at = np.zeros(2 * most * store.most_states), 0
     start = np.zeros(max(1, len(game.model.views)), np.int32)
-    first = np.zeros(len(pool.newest), np.int32)
+    first = np.zeros(len(store.newest), np.int32)
     for index, (root, (view, chance, belief)) in enumerate(zip(roots, game.openings, strict=True)):
-        point, width = pool.points[root], len(belief)
-        debt = point["at"] if chance > loose else pool.nodes["at"][point["best"]]
-        vectors[at : at + 2 * width] = np.r_[belief, pool.numbers[debt + width :][:width]]
+        point, width = store.points[root], len(belief)
+        debt = point["at"] if chance > loose else store.nodes["at"][point["best"]]
+        vectors[at : at + 2 * width] = np.r_[belief, store.numbers[debt + width :][:width]]
         states[index], start[view] = (chance, point["best"], at, 0), index
         first[index], at = index + 1, at + 2 * width
-    own = np.zeros(pool.tally["nodes"][0], np.int32)
+    own = np.zeros(store.tally["nodes"][0], np.int32)
     allowed = -np.inf if loss is None else loss
-    count = _unfold(pool, states, link, vectors, first, own, flow, len(roots), at, allowed, loose)
+    count = _unfold(store, states, link, vectors, first, own, flow, len(roots), at, allowed, loose)
     if count < 0:
         return None
     nodes = states["node"][:count]
-    return machine_from(pool.nodes["action"][nodes], link[:count], start, rule=nodes)
+    return machine_from(store.nodes["action"][nodes], link[:count], start, rule=nodes)
 
 
 @lean_kernel
 def _unfold(
-    p: Pool,
+    p: FloorStore,
     states: NDArray[np.void],
     link: Ints,
     vectors: Floats,

@@ -1,6 +1,6 @@
 """The game on belief supports (Chatterjee et al. 2017, Sections 3 and 4).
 
-The planner picks an action and bad luck picks the observation. A support's *future value* is the
+The planner picks an action and chance picks the observation. A support's *future value* is the
 most that is sure to be had from it, and an action is *allowed* while what it makes sure of covers
 what is still *owed*. Where an observation leaves the reward in doubt, the lowest that fits is
 counted: the promise holds, but may be cautious.
@@ -21,7 +21,7 @@ from plainpolicy.errors import InputError
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
 from plainpolicy.model.model import tables_of
-from plainpolicy.policy.worst import direct_ways, lowest_for_ever
+from plainpolicy.policy.value.worst import direct_ways, lowest_for_ever
 from plainpolicy.solvers.guarantee.in_view import action_values, expected_in_view, gains_of
 from plainpolicy.solvers.guarantee.supports import reachable_supports
 

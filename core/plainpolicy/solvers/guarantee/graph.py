@@ -18,8 +18,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from plainpolicy.policy.chain import ChainTooLargeError
-from plainpolicy.result import Result, Status
+from plainpolicy.policy.value.chain import ChainTooLargeError
+from plainpolicy.result import Result
+from plainpolicy.result.conclude import Bounds, Limits, conclude
 from plainpolicy.solvers.guarantee.game import Game
 from plainpolicy.solvers.guarantee.plans import CHAIN_ENTRIES, Proved, plan_at, safest_plan
 from plainpolicy.solvers.guarantee.search import FloorSearch
@@ -46,7 +47,7 @@ class GraphPlanner:
     def __init__(self, game: Game, precision: float, watch: Watch, seed: int = 0) -> None:
         self.game, self.watch = game, watch
         self.search = FloorSearch(game, precision, seed)
-        self.precision = self.search.precision
+        self.asked, self.precision = precision, self.search.precision
         self.safest = self.free = safest_plan(game)
         self.highest = max(game.highest, self._proved_by_a_first_plan())
         part = watch.within(watch.remaining / 4, quiet=True)
@@ -94,20 +95,16 @@ class GraphPlanner:
             curve.append(Found(one.floor, self._best_of(plans, one.floor) or one.plan, upper))
         return tuple(curve)
 
-    def result(self, found: Found) -> Result:
-        """The figures that do not depend on what the game is played for."""
-        plan, model = found.plan, self.game.model
-        upper = max(found.upper, plan.value)
-        status: Status = "optimal" if upper - plan.value <= 1.1 * self.precision else "stopped"
-        return Result(
-            policy=plan.graph,
-            value=plan.value,
-            lower_bound=plan.value,
-            upper_bound=upper,
-            status=status,
+    def result(self, found: Found, method: str, limits: Limits) -> Result:
+        """The result of a plan, whether its limit is a floor or a hard budget."""
+        return conclude(
+            self.game.model,
+            found.plan.earned,
+            method,
+            Bounds(upper=found.upper, precision=self.asked, resolution=self.precision),
+            limits,
+            stopped=True,  # This search has no end but the meeting of its bounds.
             seconds=self.watch.elapsed,
-            method="graph",
-            spend=plan.chain.spend(model.cost_names[0]) if model.cost_names else None,
             notices=(_FULL,) if self.search.full else (),
         )
 

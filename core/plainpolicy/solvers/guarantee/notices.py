@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from decimal import ROUND_FLOOR, Context
-
 import numpy as np
 
 from plainpolicy.arrays import Bools
 from plainpolicy.errors import InfeasibleError
 from plainpolicy.solvers.guarantee.game import Game
+from plainpolicy.telling.rounding import safely
 
 CAUTIOUS = (
     "What is seen does not always reveal the reward, so the lowest reward that fits is counted. "
@@ -24,16 +23,6 @@ ONLY_BY_STANDING_STILL = (
     "Chance keeps every state possible whatever is done, so a promise here only limits what is "
     f"staked: no useful promise about how things end exists. {_RISK}"
 )
-
-
-def safely(floor: float, sign: int, rounding: float, digits: int = 9) -> str:
-    """``sign * floor`` in figures that can be asked for: rounded to the side that can be kept.
-
-    >>> safely(5403.600876626, 1, 0.0, 8), safely(-19.99999999999999, -1, 1e-11)
-    ('5403.6008', '20')
-    """
-    kept = Context(digits, ROUND_FLOOR).create_decimal(floor + rounding / 2)
-    return f"{sign * (float(kept) if abs(floor) > rounding else 0.0) + 0.0:.{digits}g}"
 
 
 def too_high(game: Game, floor: float, highest: float, more: tuple[str, ...]) -> InfeasibleError:
@@ -57,7 +46,7 @@ def notices_of(game: Game, highest: float, free_worst: float, free_value: float)
 
 
 def _never_clears(game: Game) -> bool:
-    """Whether bad luck can, whatever is done, lead to where every state stays possible for good."""
+    """Whether chance can, whatever is done, lead to where every state stays possible for good."""
     s = game.supports
     everything = np.diff(s.member_ptr) == len(np.unique(s.member))
     if not everything.any() or len(game.model.states) == 1:

@@ -13,12 +13,15 @@ import math
 import numpy as np
 
 from plainpolicy.arrays import Floats
-from plainpolicy.policy.chain import chain_of
+from plainpolicy.policy.value.chain import chain_of
+from plainpolicy.policy.value.evaluate import evaluate_chain
 from plainpolicy.result import Result
+from plainpolicy.result.conclude import Bounds, Limits, conclude
+from plainpolicy.result.details import OnlineDetails
 from plainpolicy.solvers.guarantee.game import Game
-from plainpolicy.solvers.guarantee.plans import Proved, SafeStates
+from plainpolicy.solvers.guarantee.plans import SafeStates
 from plainpolicy.solvers.guarantee.pomcp import TreeSearch, steps_until
-from plainpolicy.solvers.guarantee.position import Position
+from plainpolicy.solvers.guarantee.run_state import RunState
 from plainpolicy.watch import Watch
 
 _NEGLIGIBLE = 1e-4
@@ -26,47 +29,39 @@ _LONGEST_RUN = 2_000
 
 
 def online_result(
-    game: Game, floor: float, simulations: int, runs: int, watch: Watch, seed: int
+    game: Game, floor: float, bounds: Bounds, simulations: int, runs: int, watch: Watch, seed: int
 ) -> Result:
     """Up to ``runs`` runs, as many as the time allows, and their record as a graph."""
-    record, payoffs = _Record(game, floor, simulations, seed), list[float]()
+    record, payoffs = _Decisions(game, min(floor, game.highest), simulations, seed), list[float]()
     while len(payoffs) < runs and (watch.running() or not payoffs):
         payoffs.append(record.run(watch))
         watch.report("Simulating runs", done=len(payoffs) / runs)
     seconds = watch.elapsed
-    plan = Proved(game, chain_of(game.model, record.states.machine(record.starts)))
-    if not plan.keeps(floor):
-        raise AssertionError(f"G-POMCP's record earns {plan.worst}, below the floor of {floor}.")
+    mean = float(np.mean(payoffs))
     error = float(np.std(payoffs, ddof=1)) / math.sqrt(len(payoffs)) if payoffs[1:] else None
-    costs = game.model.cost_names
-    return Result(
-        policy=plan.graph,
-        value=plan.value,
-        lower_bound=plan.value,
-        status="finished" if watch.running() else "stopped",
+    details = OnlineDetails(
+        len(payoffs), mean, error, min(payoffs), simulations, len(record.states_at)
+    )
+    return conclude(
+        game.model,
+        evaluate_chain(chain_of(game.model, record.states.machine(record.starts))),
+        "online",
+        bounds,
+        Limits(floor=floor),
+        stopped=not watch.running(),
         seconds=seconds,
-        method="online",
-        promised=float(np.mean(payoffs)),
-        spend=plan.chain.spend(costs[0]) if costs else None,
-        worst_case=plan.worst,
-        details={
-            "runs": len(payoffs),
-            "runs_mean": float(np.mean(payoffs)),
-            "runs_error": error,
-            "runs_lowest": min(payoffs),
-            "simulations": simulations,
-            "decisions": len(record.states_at),
-        },
+        promised=mean,
+        details=[details],
     )
 
 
-class _Record:
+class _Decisions:
     def __init__(self, game: Game, floor: float, simulations: int, seed: int) -> None:
         self.game, self.floor, self.rng = game, floor, np.random.default_rng([seed, 1])
         self.search, self.states = TreeSearch(game, simulations, seed), SafeStates(game)
         self.starts: dict[int, int] = {}
         self.states_at: dict[tuple[int, int, bytes, bytes], int] = {}
-        self._positions: dict[int, Position] = {}
+        self._positions: dict[int, RunState] = {}
         model = game.model
         self._steps = model.horizon or steps_until(model.discount, _NEGLIGIBLE, _LONGEST_RUN)
 
@@ -77,7 +72,7 @@ class _Record:
         """
         game, s, rng = self.game, self.game.supports, self.rng
         support = _drawn(np.array([chance for _, chance, _ in game.openings]), rng)
-        here = Position.at_start(game, self.floor, support)
+        here = RunState.at_start(game, self.floor, support)
         place, payoff, factor, layer = _drawn(here.belief, rng), 0.0, 1.0, 0
         self.search.restart()
         state = self._state(here, watch) if support not in self.starts else self.starts[support]
@@ -103,7 +98,7 @@ class _Record:
             return payoff + factor * float(game.terminal[s.member_ptr[support] + place])
         return payoff + factor * float(game.future[0, support])
 
-    def _state(self, here: Position, watch: Watch) -> int:
+    def _state(self, here: RunState, watch: Watch) -> int:
         """The state that holds the decision at a position, or -1 if there is no time to make it."""
         binds = here.owed.max() > self.game.least[here.layer, here.support]
         debt = here.owed.tobytes() if binds else b""

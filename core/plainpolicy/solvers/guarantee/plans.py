@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, product
 
 import numpy as np
 
-from plainpolicy.policy.chain import Chain, ChainTooLargeError, chain_of
-from plainpolicy.policy.graphs import graph_of
-from plainpolicy.policy.machine import NO_LINK, Machine, machine_from
-from plainpolicy.policy.plans import Graph
-from plainpolicy.policy.worst import most_spent, worst_case
+from plainpolicy.policy.forms.machine import NO_LINK, Machine, machine_from
+from plainpolicy.policy.value.chain import Chain, ChainTooLargeError, chain_of
+from plainpolicy.policy.value.evaluate import Evaluation, evaluate_chain
 from plainpolicy.solvers.guarantee.game import Game
 from plainpolicy.solvers.guarantee.search import FloorSearch
 
@@ -22,27 +19,28 @@ CHAIN_ENTRIES = 3_000_000
 _READABLE = 200  # A machine with more states is worth a little value to be rid of.
 
 
-@dataclass(frozen=True, eq=False)
 class Proved:
-    """A plan whose figures come from its chain."""
+    """A plan with the evaluator's figures, as the game counts them."""
 
-    game: Game
-    chain: Chain
+    def __init__(self, game: Game, chain: Chain) -> None:
+        self.game, self.chain = game, chain
 
     @cached_property
+    def earned(self) -> Evaluation:
+        """All its figures, which are worked out only if they are needed."""
+        return evaluate_chain(self.chain)
+
+    @property
     def value(self) -> float:
         """What it earns on average."""
-        return self.chain.value()
+        return self.earned.value
 
-    @cached_property
+    @property
     def worst(self) -> float:
         """Its lowest payoff in the game: in a game on costs, the most that it spends, negated."""
-        return 0.0 - most_spent(self.chain) if self.game.on_costs else worst_case(self.chain)
-
-    @cached_property
-    def graph(self) -> Graph:
-        """The plan as users get it."""
-        return graph_of(self.chain)
+        worst = self.earned.most_spent if self.game.on_costs else self.earned.worst_case
+        assert worst is not None
+        return 0.0 - worst if self.game.on_costs else worst
 
     def keeps(self, floor: float) -> bool:
         """Whether no run falls below ``floor``, rounding apart."""
@@ -108,8 +106,8 @@ def plan_at(search: FloorSearch, floor: float, quick: bool) -> Proved | None:
     readable = whole is not None and len(whole.chain.machine.action) <= _READABLE
     enough = lower - (search.precision / 2 if readable else sliver)
     best, tried = None, set()
-    ladder = product(sliver * 0.1 ** np.arange(6), (True, False))
-    for loss, bold in islice(ladder, 0, None, 5 if quick else 1):
+    tolerances = product(sliver * 0.1 ** np.arange(6), (True, False))
+    for loss, bold in islice(tolerances, 0, None, 5 if quick else 1):
         machine = search.machine(floor, loss, bold, whole.chain if whole else None)
         if machine is None or (whole and len(machine.action) >= len(whole.chain.machine.action)):
             continue

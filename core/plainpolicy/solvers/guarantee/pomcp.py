@@ -20,7 +20,7 @@ from plainpolicy.arrays import Floats, Ints
 from plainpolicy.jit import lean_kernel
 from plainpolicy.model.tables import Tables
 from plainpolicy.solvers.guarantee.game import Game
-from plainpolicy.solvers.guarantee.position import Position
+from plainpolicy.solvers.guarantee.run_state import RunState
 from plainpolicy.solvers.guarantee.trials import draw
 
 _NEGLIGIBLE = 0.005  # A simulation ends where the discount falls below this,
@@ -31,7 +31,7 @@ _CURIOSITY = 0.25
 _MOST_ENTRIES = 5_000_000
 
 
-class _Rules(NamedTuple):
+class _GameArrays(NamedTuple):
     stage: Ints
     edge_ptr: Ints
     edge_seen: Ints
@@ -53,7 +53,7 @@ class _Tree(NamedTuple):
     sibling: Ints  # (N,)
     edge: Ints  # (N,): what led there
     spread: Floats  # the lowest and the highest return of this search: UCB1's scale
-    luck: Ints
+    random_state: Ints
     trail: Ints  # (depth, 2): node and action
     earned: Floats  # (depth,)
 
@@ -65,7 +65,7 @@ class TreeSearch:
         s, discount = game.supports, game.tables.discount
         self.game, self.simulations = game, simulations
         parts = s.stage, s.edge_ptr, s.edge_seen, s.edge_to, game.low, game.future, game.sure
-        self._rules = _Rules(*parts, game.safest, game.slack)
+        self._rules = _GameArrays(*parts, game.safest, game.slack)
         depth = _DEEPEST if discount == 1 else steps_until(discount, _NEGLIGIBLE, _DEEPEST)
         room = min(4 * simulations, _MOST_ENTRIES // game.actions) + 4
         self._tree = _Tree(
@@ -91,7 +91,7 @@ class TreeSearch:
         """Forget the tree."""
         self._root = 0
 
-    def decide(self, here: Position) -> int:
+    def decide(self, here: RunState) -> int:
         """The allowed action with the best mean return."""
         game, tree, owed = self.game, self._tree, float(here.owed.max())
         allowed = game.sure[here.layer, here.support] >= owed - game.slack
@@ -139,10 +139,10 @@ def steps_until(discount: float, share: float, most: int) -> int:
 
 
 @lean_kernel
-def _pick(ptr: Ints, chance: Floats, row: int, luck: Ints) -> int:
+def _pick(ptr: Ints, chance: Floats, row: int, random_state: Ints) -> int:
     entry, last = ptr[row], ptr[row + 1] - 1
     if entry < last:
-        left = draw(luck) - chance[entry]
+        left = draw(random_state) - chance[entry]
         while entry < last and left > 0:
             entry += 1
             left -= chance[entry]
@@ -152,7 +152,7 @@ def _pick(ptr: Ints, chance: Floats, row: int, luck: Ints) -> int:
 @lean_kernel
 def _simulate(
     t: Tables,
-    g: _Rules,
+    g: _GameArrays,
     tree: _Tree,
     root: int,
     first_layer: int,
@@ -164,7 +164,7 @@ def _simulate(
 ) -> None:
     _, actions, size = t.reward.shape
     for _ in range(count):
-        place, left = 0, draw(tree.luck)
+        place, left = 0, draw(tree.random_state)
         while place < len(states) - 1 and totals[place] <= left:
             place += 1
         state, layer, support, owed = states[place] + 0, first_layer, first_support, first_owed
@@ -187,8 +187,8 @@ def _simulate(
                             action, top = other, score
             rows = (g.stage[support] * actions + action) * size
             reward = t.reward[g.stage[support], action, state]
-            state = t.move_to[_pick(t.move_ptr, t.move_chance, rows + state, tree.luck)] + 0
-            seen = t.sight[_pick(t.sight_ptr, t.sight_chance, rows + state, tree.luck)]
+            state = t.move_to[_pick(t.move_ptr, t.move_chance, rows + state, tree.random_state)] + 0
+            seen = t.sight[_pick(t.sight_ptr, t.sight_chance, rows + state, tree.random_state)]
             edge = g.edge_ptr[support * actions + action] + 0
             while g.edge_seen[edge] != seen:
                 edge += 1

@@ -45,7 +45,7 @@ class Supports(NamedTuple):
     path_gain: Floats
 
 
-class _Room(NamedTuple):
+class _SupportArrays(NamedTuple):
     used: Ints  # supports, edges
     slots: Ints  # a hash table of supports
     salt: Ints  # (S,)
@@ -72,7 +72,7 @@ def reachable_supports(model: Model, gain: Floats) -> Supports:
         np.zeros(MAX_PATHS),
         np.zeros(MAX_PATHS),
     )
-    room = _Room(
+    room = _SupportArrays(
         np.zeros(2, np.int64),
         room_for(_SLOTS),
         np.random.default_rng(0).integers(2**40, size=size),
@@ -104,7 +104,7 @@ def reachable_supports(model: Model, gain: Floats) -> Supports:
 
 
 @lean_kernel
-def _number(s: Supports, room: _Room, stage: int, length: int, depth: int) -> int:
+def _number(s: Supports, room: _SupportArrays, stage: int, length: int, depth: int) -> int:
     """The number of the support just written after the last; ``room.place`` marks its states."""
     count = room.used[0]
     first, digest = s.member_ptr[count], stage
@@ -125,7 +125,7 @@ def _number(s: Supports, room: _Room, stage: int, length: int, depth: int) -> in
 
 
 @lean_kernel
-def _walk(t: Tables, gain: Floats, s: Supports, room: _Room, most: int) -> bool:
+def _walk(t: Tables, gain: Floats, s: Supports, room: _SupportArrays, most: int) -> bool:
     """Breadth first. A support first met at the horizon is left without edges."""
     stages, actions, size = t.reward.shape
     here = 0

@@ -8,40 +8,40 @@ import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.jit import inlined, lean_kernel
-from plainpolicy.solvers.guarantee.pool import Pool
+from plainpolicy.solvers.guarantee.store import FloorStore
 
 RULED_OUT = -1.0
 
 
 @lean_kernel
-def draw(luck: Ints) -> float:
-    """A number from 0 up to 1, by a linear congruential generator whose state is ``luck[0]``."""
-    luck[0] = luck[0] * 6364136223846793005 + 1442695040888963407
-    return ((luck[0] >> 11) & (2**53 - 1)) / 2.0**53  # type: ignore[no-any-return]
+def draw(random_state: Ints) -> float:
+    """A number from 0 up to 1, from a linear congruential generator."""
+    random_state[0] = random_state[0] * 6364136223846793005 + 1442695040888963407
+    return ((random_state[0] >> 11) & (2**53 - 1)) / 2.0**53  # type: ignore[no-any-return]
 
 
 @inlined
-def width_of(p: Pool, cell: int) -> int:
+def width_of(p: FloorStore, cell: int) -> int:
     """The number of states in a cell."""
     support = cell % len(p.s.stage)
     return p.s.member_ptr[support + 1] - p.s.member_ptr[support]  # type: ignore[no-any-return]
 
 
 @inlined
-def cell_after(p: Pool, cell: int, edge: int) -> int:
+def cell_after(p: FloorStore, cell: int, edge: int) -> int:
     """Where an edge leads."""
     count = len(p.s.stage)
     return min(cell // count + 1, p.layers - 1) * count + int(p.s.edge_to[edge])
 
 
 @inlined
-def _step(p: Pool, cell: int) -> int:
+def _step(p: FloorStore, cell: int) -> int:
     """A cell's row in the tables of states in view."""
     return cell // len(p.s.stage) if p.layers > 1 else int(p.s.stage[cell])
 
 
 @lean_kernel
-def follow(p: Pool, cell: int, edge: int, source: Floats, at: int) -> float:
+def follow(p: FloorStore, cell: int, edge: int, source: Floats, at: int) -> float:
     """Put the belief and the debt after an edge at the head of ``p.numbers``; give its chance.
 
     The answer is RULED_OUT if no plan could pay that debt.
@@ -75,7 +75,9 @@ def follow(p: Pool, cell: int, edge: int, source: Floats, at: int) -> float:
 
 
 @inlined
-def worth(p: Pool, at: int, width: int, promise: Floats, promise_at: int, point_at: int) -> float:
+def worth(
+    p: FloorStore, at: int, width: int, promise: Floats, promise_at: int, point_at: int
+) -> float:
     """A vector's value at a point's belief, if the promise beside it pays the point's debt."""
     value = 0.0
     for place in range(width):
@@ -87,7 +89,7 @@ def worth(p: Pool, at: int, width: int, promise: Floats, promise_at: int, point_
 
 
 @lean_kernel
-def _look_through(p: Pool, cell: int, at: int, seen: int, lower: float) -> tuple[int, float]:
+def _look_through(p: FloorStore, cell: int, at: int, seen: int, lower: float) -> tuple[int, float]:
     """The best of a cell's nodes newer than ``seen``, or -1 if none beats ``lower``."""
     node, width, best, looked = p.newest[cell], width_of(p, cell), -1, 0
     while node >= 0 and node > seen:
@@ -101,7 +103,7 @@ def _look_through(p: Pool, cell: int, at: int, seen: int, lower: float) -> tuple
 
 
 @lean_kernel
-def point_of(p: Pool, cell: int) -> int:
+def point_of(p: FloorStore, cell: int) -> int:
     """The point at the head of ``p.numbers``, which is added if it is new."""
     tally, width, digest = p.tally[0], width_of(p, cell), cell
     for place in range(width):
@@ -128,7 +130,7 @@ def point_of(p: Pool, cell: int) -> int:
 
 
 @inlined
-def _informed(p: Pool, cell: int) -> float:
+def _informed(p: FloorStore, cell: int) -> float:
     """An upper bound at the belief at the head of ``p.numbers``."""
     support, total = cell % len(p.s.stage), 0.0
     step = _step(p, cell)
@@ -138,7 +140,7 @@ def _informed(p: Pool, cell: int) -> float:
 
 
 @inlined
-def _refresh(p: Pool, record: Any, cell: int, at: int) -> None:
+def _refresh(p: FloorStore, record: Any, cell: int, at: int) -> None:
     best, lower = _look_through(p, cell, at, record.seen, record.lower)
     record.seen = p.newest[cell]
     if best >= 0 and lower > record.lower:
@@ -146,7 +148,7 @@ def _refresh(p: Pool, record: Any, cell: int, at: int) -> None:
 
 
 @lean_kernel
-def back_up(p: Pool, number: int) -> None:
+def back_up(p: FloorStore, number: int) -> None:
     """Tighten both bounds at a point, and add a node if that beats all that pay its debt."""
     s, point, tally, actions = p.s, p.points[number], p.tally[0], len(p.action_bounds)
     cell, at = point.cell, point.at
@@ -191,7 +193,7 @@ def back_up(p: Pool, number: int) -> None:
 
 
 @lean_kernel
-def _add_node(p: Pool, cell: int, action: int, slots: int) -> None:
+def _add_node(p: FloorStore, cell: int, action: int, slots: int) -> None:
     """The plan that takes ``action`` and then follows the best node of each slot."""
     s, tally, x, width = p.s, p.tally[0], p.numbers, width_of(p, cell)
     support, node, at = cell % len(s.stage), p.nodes[tally.nodes], tally.numbers
@@ -228,7 +230,7 @@ def _add_node(p: Pool, cell: int, action: int, slots: int) -> None:
 
 
 @inlined
-def has_room(p: Pool, steps: int) -> bool:
+def has_room(p: FloorStore, steps: int) -> bool:
     """Whether a trial of so many steps is sure to fit."""
     tally, edges = p.tally[0], len(p.action_bounds) * p.most_edges
     return (  # type: ignore[no-any-return]
@@ -241,8 +243,8 @@ def has_room(p: Pool, steps: int) -> bool:
 
 
 @lean_kernel
-def run(p: Pool, root: int, precision: float, work: float, luck: Ints) -> bool:
-    """Trials from a point until its bounds meet or ``work`` is done. False if the pool is full.
+def run(p: FloorStore, root: int, precision: float, work: float, random_state: Ints) -> bool:
+    """Trials from a point until its bounds meet or ``work`` is done. False if the store is full.
 
     A trial follows either the upper bound, which in the end proves the best plan, or mostly the
     best plan so far, which improves it sooner.
@@ -254,17 +256,17 @@ def run(p: Pool, root: int, precision: float, work: float, luck: Ints) -> bool:
             break
         if not has_room(p, 2):
             return False
-        hopeful, daring = draw(luck) < 0.4, 0.5 * draw(luck) ** 2
-        enough = max(0.5 * precision, min(gap, p.span) * 0.5 * 0.01 ** draw(luck))
+        hopeful, daring = draw(random_state) < 0.4, 0.5 * draw(random_state) ** 2
+        enough = max(0.5 * precision, min(gap, p.span) * 0.5 * 0.01 ** draw(random_state))
         number, depth = root, 0
         while depth < len(p.trail) and has_room(p, depth + 2):
             back_up(p, number)
             p.trail[depth], point, depth = number, p.points[number], depth + 1
-            side = 1 if hopeful or point.best < 0 or draw(luck) < daring else 0
-            wild, action, top = not hopeful and draw(luck) < daring / 4, -1, -np.inf
+            side = 1 if hopeful or point.best < 0 or draw(random_state) < daring else 0
+            wild, action, top = not hopeful and draw(random_state) < daring / 4, -1, -np.inf
             for other in range(actions):
                 if p.action_bounds[other, 0 if point.best >= 0 and not hopeful else 1] > -np.inf:
-                    score = draw(luck) if wild else p.action_bounds[other, side]
+                    score = draw(random_state) if wild else p.action_bounds[other, side]
                     if score > top:
                         action, top = other, score
             cell = point.cell
@@ -278,7 +280,7 @@ def run(p: Pool, root: int, precision: float, work: float, luck: Ints) -> bool:
                 excess = slot.chance * (min(slot.upper - slot.lower, p.span) - enough)
                 if excess > 0:
                     total += excess
-                    if draw(luck) * total <= excess:
+                    if draw(random_state) * total <= excess:
                         chosen = edge
             if chosen < 0:
                 break

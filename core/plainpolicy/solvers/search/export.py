@@ -8,23 +8,23 @@ from plainpolicy.arrays import Bools, Floats, Ints
 from plainpolicy.jit import lean_kernel
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
-from plainpolicy.policy.chain import Chain, ChainTooLargeError, chain_of
-from plainpolicy.policy.machine import NO_LINK, Machine, machine_from
-from plainpolicy.policy.plans import Vectors, VectorSet
+from plainpolicy.policy.forms.machine import NO_LINK, Machine, machine_from
+from plainpolicy.policy.forms.plans import Vectors, VectorSet
+from plainpolicy.policy.value.chain import Chain, ChainTooLargeError, chain_of
 from plainpolicy.solvers.search.lower import raise_lower
-from plainpolicy.solvers.search.store import Store
+from plainpolicy.solvers.search.store import BeliefStore
 from plainpolicy.solvers.search.tree import belief_of
 
 _COMPARED_IN_PAIRS = 300
 
 
 @lean_kernel
-def _refresh(s: Store) -> None:
+def _refresh(s: BeliefStore) -> None:
     for visit in range(s.tally[0].visits):
         raise_lower(s, s.nodes[s.visits[visit].node], belief_of(s, visit))
 
 
-def _in_use(s: Store) -> Bools:
+def _in_use(s: BeliefStore) -> Bools:
     """For each vector ever made: whether a visited belief needs it, or it is among the first."""
     _refresh(s)
     used = s.vectors["node"][: s.tally["vectors"][0]] < 0
@@ -32,7 +32,7 @@ def _in_use(s: Store) -> Bools:
     return np.asarray(used)
 
 
-def vectors_of(model: Model, s: Store) -> Vectors:
+def vectors_of(model: Model, s: BeliefStore) -> Vectors:
     """One set for each layer. Outside its region, a vector claims the worst that can happen."""
     regions, in_use, size = len(s.r.first) - 1, _in_use(s), len(model.states)
     worst = min(0.0, s.t.reward.min()) * (model.horizon or 1 / (1 - model.discount))
@@ -41,7 +41,7 @@ def vectors_of(model: Model, s: Store) -> Vectors:
     for layer in range(len(s.base)):
         actions, views, values = list[str](), list[str](), []
         for region in range(regions):
-            offset, rows, room, count, _ = s.shelves[layer * regions + region, 0].tolist()
+            offset, rows, room, count, _ = s.matrices[layer * regions + region, 0].tolist()
             table = s.arena[offset : offset + rows * room].reshape(rows, room)[:, :count]
             table = table[:, in_use[table[0].astype(np.int64)]]
             table = table[:, _undominated(table[1:].T, len(model.actions))]
@@ -66,7 +66,7 @@ def _undominated(values: Floats, first: int) -> Bools:
     return kept
 
 
-def chain_for(model: Model, s: Store, enough: float, most: int) -> Chain:
+def chain_for(model: Model, s: BeliefStore, enough: float, most: int) -> Chain:
     """The smallest of the graphs at hand that earns ``enough``, or else the best of them.
 
     Each vector records the vectors that it was made from, and that plan earns the lower bound
@@ -94,7 +94,7 @@ def chain_for(model: Model, s: Store, enough: float, most: int) -> Chain:
     return best
 
 
-def _machine(model: Model, s: Store, redirect: Ints) -> Machine:
+def _machine(model: Model, s: BeliefStore, redirect: Ints) -> Machine:
     roots = s.nodes["best"][s.roots["node"]].astype(np.int64)
     number, order = np.full(len(redirect), -1), np.empty(len(redirect), np.int64)
     count = _number_reachable(s, roots, redirect, number, order)
@@ -111,7 +111,9 @@ def _machine(model: Model, s: Store, redirect: Ints) -> Machine:
 
 
 @lean_kernel
-def _number_reachable(s: Store, roots: Ints, redirect: Ints, number: Ints, order: Ints) -> int:
+def _number_reachable(
+    s: BeliefStore, roots: Ints, redirect: Ints, number: Ints, order: Ints
+) -> int:
     count = done = 0
     for root in roots:
         number[root], order[count] = count, root
@@ -129,7 +131,7 @@ def _number_reachable(s: Store, roots: Ints, redirect: Ints, number: Ints, order
     return count
 
 
-def beliefs_of(s: Store, layer: int) -> Floats:
+def beliefs_of(s: BeliefStore, layer: int) -> Floats:
     """The visited beliefs of a layer, in the order in which they were met."""
     visits = s.visits[: s.tally["visits"][0]]
     layers, regions = np.divmod(s.nodes["cell"][visits["node"]], len(s.r.first) - 1)

@@ -6,31 +6,31 @@ import numpy as np
 
 from plainpolicy.arrays import Floats, Records
 from plainpolicy.jit import lean_kernel
-from plainpolicy.solvers.search.store import Store, first_unseen, repack
+from plainpolicy.solvers.search.store import BeliefStore, first_unseen, repack
 from plainpolicy.solvers.search.tree import after, belief_of, split, where
 
 
 @lean_kernel
-def raise_lower(s: Store, node: Records, belief: Records) -> None:
+def raise_lower(s: BeliefStore, node: Records, belief: Records) -> None:
     """Compare a belief with the vectors that it has not seen."""
-    shelf, used, first = s.shelves[node.cell, 0], s.tally[0], 0
+    matrix, used, first = s.matrices[node.cell, 0], s.tally[0], 0
     if node.best < 0 or s.vectors[node.best].slot < 0:
         node.lower = -np.inf
-    elif shelf.newest < node.vectors_seen:
+    elif matrix.newest < node.vectors_seen:
         return
     else:
-        first = first_unseen(s.arena, shelf, node.vectors_seen)
+        first = first_unseen(s.arena, matrix, node.vectors_seen)
     node.vectors_seen = used.vectors
-    used.work += 30 + len(belief) * (8 + shelf.count - first) // 4
+    used.work += 30 + len(belief) * (8 + matrix.count - first) // 4
     lower, best = node.lower, -1
-    for low in range(first, shelf.count, len(s.scores)):
-        count = min(len(s.scores), shelf.count - low)
-        _score(s.arena[shelf.offset + shelf.room + low :], shelf.room, belief, s.scores[:count])
+    for low in range(first, matrix.count, len(s.scores)):
+        count = min(len(s.scores), matrix.count - low)
+        _score(s.arena[matrix.offset + matrix.room + low :], matrix.room, belief, s.scores[:count])
         for k in range(count):
             if s.scores[k] >= lower:  # On a tie the newer wins, so that the older can be dropped.
                 lower, best = s.scores[k], low + k
     if best >= 0:
-        node.lower, node.best = lower, int(s.arena[shelf.offset + best])
+        node.lower, node.best = lower, int(s.arena[matrix.offset + best])
 
 
 @lean_kernel
@@ -53,7 +53,7 @@ def _score(values: Floats, stride: int, belief: Records, scores: Floats) -> None
 
 
 @lean_kernel
-def best_action(s: Store, visit: int) -> tuple[int, float]:
+def best_action(s: BeliefStore, visit: int) -> tuple[int, float]:
     """The action with the highest lower bound after one step, and that bound."""
     node, choices = s.nodes[s.visits[visit].node], s.choices[visit]
     raise_lower(s, node, belief_of(s, visit))
@@ -73,7 +73,7 @@ def best_action(s: Store, visit: int) -> tuple[int, float]:
 
 
 @lean_kernel
-def back_up_lower(s: Store, visit: int) -> None:
+def back_up_lower(s: BeliefStore, visit: int) -> None:
     """Add the best vector at a visited belief, if it is better than what there is."""
     action, value = best_action(s, visit)
     number = s.visits[visit].node
@@ -81,28 +81,28 @@ def back_up_lower(s: Store, visit: int) -> None:
     if value <= node.lower + used.least_gain + 1e-14 * abs(value):
         return
     width = _combine(s, visit, action)
-    shelf, cell = s.shelves[node.cell, 0], s.cells[node.cell]
-    if shelf.count == shelf.room:
+    matrix, cell = s.matrices[node.cell, 0], s.cells[node.cell]
+    if matrix.count == matrix.room:
         prune(s, node.cell)
     total = 0.0
-    s.arena[shelf.offset + shelf.count] = used.vectors
+    s.arena[matrix.offset + matrix.count] = used.vectors
     for place in range(width):
-        s.arena[shelf.offset + (place + 1) * shelf.room + shelf.count] = s.by_place[place]
+        s.arena[matrix.offset + (place + 1) * matrix.room + matrix.count] = s.by_place[place]
         total += s.by_place[place]
         s.by_place[place] = 0.0
     vector = s.vectors[used.vectors]
-    vector.action, vector.node, vector.slot, vector.kept = action, number, shelf.count, 0
+    vector.action, vector.node, vector.slot, vector.kept = action, number, matrix.count, 0
     vector.links_end = used.links
     if total >= cell.fallback_sum:
         cell.fallback, cell.fallback_sum = used.vectors, total
-    node.lower, node.best, shelf.newest = value, used.vectors, used.vectors
-    shelf.count += 1
+    node.lower, node.best, matrix.newest = value, used.vectors, used.vectors
+    matrix.count += 1
     used.vectors += 1
     node.vectors_seen = used.vectors
 
 
 @lean_kernel
-def _combine(s: Store, visit: int, action: int) -> int:
+def _combine(s: BeliefStore, visit: int, action: int) -> int:
     """Write the new vector to ``by_place`` and its links to the log. Returns its length."""
     t, used, choice = s.t, s.tally[0], s.choices[visit, action]
     cell = s.nodes[s.visits[visit].node].cell
@@ -115,11 +115,11 @@ def _combine(s: Store, visit: int, action: int) -> int:
     for i in range(choice.first, choice.first + choice.count):
         vector[s.edges[i].seen] = s.nodes[s.edges[i].node].best
     for seen in range(t.observations):
-        shelf = s.shelves[later + s.r.after[action, seen], 0]
-        column[seen] = shelf.offset + shelf.room + s.vectors[vector[seen]].slot
-        stride[seen] = shelf.room
+        matrix = s.matrices[later + s.r.after[action, seen], 0]
+        column[seen] = matrix.offset + matrix.room + s.vectors[vector[seen]].slot
+        stride[seen] = matrix.room
     used.stamp += 1
-    width, work, stamp = s.shelves[cell, 0].rows - 1, 100, used.stamp
+    width, work, stamp = s.matrices[cell, 0].rows - 1, 100, used.stamp
     for place in range(width):
         state, total = s.r.states[first + place], 0.0
         for move in range(t.move_ptr[rows + state], t.move_ptr[rows + state + 1]):
@@ -145,9 +145,9 @@ def _combine(s: Store, visit: int, action: int) -> int:
 
 
 @lean_kernel
-def prune(s: Store, cell: int) -> None:
+def prune(s: BeliefStore, cell: int) -> None:
     """Keep the first vectors, the fallback, and those that are best at some visited belief."""
-    shelf, visit = s.shelves[cell, 0], s.cells[cell].last_visit
+    matrix, visit = s.matrices[cell, 0], s.cells[cell].last_visit
     s.vectors[s.cells[cell].fallback].kept = 1
     while visit >= 0:
         node = s.nodes[s.visits[visit].node]
@@ -155,11 +155,11 @@ def prune(s: Store, cell: int) -> None:
         s.vectors[node.best].kept = 1
         visit = s.visits[visit].next_in_cell
     count = 0
-    for column in range(shelf.count):
-        vector = s.vectors[int(s.arena[shelf.offset + column])]
+    for column in range(matrix.count):
+        vector = s.vectors[int(s.arena[matrix.offset + column])]
         if vector.kept or vector.node < 0:
             vector.slot, vector.kept = count, 0
             count += 1
         else:
-            vector.slot, s.arena[shelf.offset + column] = -1, -1
-    repack(s, shelf)
+            vector.slot, s.arena[matrix.offset + column] = -1, -1
+    repack(s, matrix)

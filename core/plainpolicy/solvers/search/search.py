@@ -9,17 +9,18 @@ from plainpolicy.errors import InputError
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
 from plainpolicy.model.model import tables_of
-from plainpolicy.policy.chain import MAX_ENTRIES, Chain
-from plainpolicy.policy.plans import Vectors
+from plainpolicy.policy.forms.plans import Vectors
+from plainpolicy.policy.value.chain import MAX_ENTRIES, Chain
+from plainpolicy.result.conclude import checked_upper
 from plainpolicy.solvers.search import export, trials
 from plainpolicy.solvers.search.initial import first_bounds
 from plainpolicy.solvers.search.regions import regions_of
 from plainpolicy.solvers.search.schedule import REACH, Schedule
 from plainpolicy.solvers.search.store import (
     ENTRY,
-    FIRST_SHELF_ROOM,
+    FIRST_MATRIX_ROOM,
     VECTOR,
-    Store,
+    BeliefStore,
     bytes_used,
     enlarged,
     new_store,
@@ -54,8 +55,8 @@ class Search:
         regions = regions_of(model, tables, whole)
         self.regions = len(regions.first) - 1
         blind, base = first_bounds(tables, precision, watch)
-        store = enlarged(_stocked(new_store(tables, regions, base), blind))
-        store.tally["luck"] = seed % 2**63
+        store = enlarged(_with_blind_plans(new_store(tables, regions, base), blind))
+        store.tally["random_state"] = seed % 2**63
         for index, (_, chance, belief) in enumerate(openings(model)):
             region = regions.start[index]
             mass = belief[regions.states[regions.first[region] : regions.first[region + 1]]]
@@ -104,7 +105,7 @@ class Search:
         )
         nodes["lower"], nodes["upper"], nodes["best"], nodes["points_seen"] = -np.inf, np.inf, -1, 0
         visits["point"], visits["ready"] = -1, 0
-        self._store = _stocked(store._replace(t=tables, base=base), blind)
+        self._store = _with_blind_plans(store._replace(t=tables, base=base), blind)
         self._begin_sweep()
         self.lower, self.upper = trials.root_bounds(self._store)
         self.history, self._schedule = [], Schedule(self.work)
@@ -141,7 +142,7 @@ class Search:
             if self.model.horizon:
                 self._begin_sweep()
         self.lower, upper = trials.root_bounds(store)
-        self.upper = max(self.lower, upper)  # Rounding alone can cross them.
+        self.upper = checked_upper(upper, self.lower, self.model)
 
     def _begin_sweep(self) -> None:
         """Back up every visited belief, last layer first, as the way home of one long trial."""
@@ -161,25 +162,25 @@ class Search:
         watch.report("Closing the bounds", lower_bound=self.lower, upper_bound=self.upper)
 
 
-def _stocked(store: Store, blind: Floats) -> Store:
-    """The store with new shelves, which hold just the plans that repeat one action."""
+def _with_blind_plans(store: BeliefStore, blind: Floats) -> BeliefStore:
+    """The store with new matrices, which hold just the plans that repeat one action."""
     layers, _, actions = blind.shape
-    regions, shelves, cells = store.r, store.shelves, len(store.cells)
+    regions, matrices, cells = store.r, store.matrices, len(store.cells)
     widths = np.diff(regions.first)
-    room = actions + FIRST_SHELF_ROOM
-    shelves["rows"][:, 0], shelves["rows"][:, 1] = np.tile(widths + 1, layers), DROPS + actions
-    shelves["room"], shelves["count"], shelves["newest"] = (
-        (room, FIRST_SHELF_ROOM),
+    room = actions + FIRST_MATRIX_ROOM
+    matrices["rows"][:, 0], matrices["rows"][:, 1] = np.tile(widths + 1, layers), DROPS + actions
+    matrices["room"], matrices["count"], matrices["newest"] = (
+        (room, FIRST_MATRIX_ROOM),
         (actions, 0),
         -1,
     )
-    sizes = (shelves["rows"] * shelves["room"]).ravel()
-    shelves["offset"] = (np.cumsum(sizes) - sizes).reshape(-1, 2)
+    sizes = (matrices["rows"] * matrices["room"]).ravel()
+    matrices["offset"] = (np.cumsum(sizes) - sizes).reshape(-1, 2)
     arena = np.empty(sizes.sum())
     serials = np.arange(cells * actions).reshape(layers, -1, actions)
     for region, width in enumerate(widths.tolist()):
         values = blind[:, regions.states[regions.first[region] : regions.first[region + 1]]]
-        offset = shelves["offset"][region :: len(widths), 0]
+        offset = matrices["offset"][region :: len(widths), 0]
         at = offset[:, None, None] + room * np.arange(width + 1)[:, None] + np.arange(actions)
         arena[at[:, 0]], arena[at[:, 1:]] = serials[:, region], values
         sums, these = values.sum(axis=1), store.cells[region :: len(widths)]
@@ -191,5 +192,5 @@ def _stocked(store: Store, blind: Floats) -> Store:
     tally = store.tally
     tally["corner_gap"] = 0.5
     tally["vectors"], tally["links"], tally["points"] = len(vectors), 0, 0
-    tally["arena"], tally["largest_shelf"] = len(arena), 2 * sizes.max()
+    tally["arena"], tally["largest_matrix"] = len(arena), 2 * sizes.max()
     return store._replace(arena=arena, vectors=vectors)

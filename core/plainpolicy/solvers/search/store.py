@@ -1,7 +1,7 @@
 """All that the search remembers, as arrays that kernels fill and Python enlarges.
 
-A *cell* is one region in one layer. It has two *shelves* in a shared arena: its vectors, and its
-points of the upper bound. A shelf is a table with one column for each item, so that a sparse
+A *cell* is one region in one layer. It has two *matrices* in a shared arena: its vectors, and its
+points of the upper bound. A matrix is a table with one column for each item, so that a sparse
 belief is compared with many items by reading a few rows. Every item has a rising serial number, and
 each belief remembers the last that it has seen, so nothing is compared twice.
 """
@@ -15,7 +15,7 @@ import numpy as np
 from plainpolicy.arrays import Floats, Ints, Records, record
 from plainpolicy.jit import lean_kernel
 from plainpolicy.model.tables import Tables
-from plainpolicy.pinning import pinned
+from plainpolicy.numba_internals import pinned
 from plainpolicy.solvers.search.regions import Regions
 
 # Any belief that has been met. Only a visited one has its chances stored.
@@ -36,7 +36,7 @@ ENTRY = record(mass="f8", place="i4")
 # Every vector ever made, with the vectors that it goes on to: together they are a plan.
 VECTOR = record(links_end="i8", action="i4", node="i4", slot="i4", kept="i4")
 LINK = record(seen="i4", vector="i4")
-SHELF = record(offset="i8", rows="i8", room="i8", count="i8", newest="i8")
+MATRIX = record(offset="i8", rows="i8", room="i8", count="i8", newest="i8")
 CELL = record(fallback_sum="f8", fallback="i4", last_visit="i4")
 TALLY = record(
     nodes="i8",
@@ -48,22 +48,22 @@ TALLY = record(
     arena="i8",
     depth="i8",
     points="i8",
-    largest_shelf="i8",
+    largest_matrix="i8",
     work="i8",
     trials="i8",
     kind="i8",
     returning="i8",
-    luck="u8",
+    random_state="u8",
     stamp="i8",
     margin="f8",
     least_margin="f8",
     corner_gap="f8",
     least_gain="f8",
 )
-FIRST_SHELF_ROOM = 8
+FIRST_MATRIX_ROOM = 8
 
 
-class Store(NamedTuple):
+class BeliefStore(NamedTuple):
     """The model, the search's memory, and room to work in."""
 
     t: Tables
@@ -79,7 +79,7 @@ class Store(NamedTuple):
     vectors: Records
     links: Records
     cells: Records
-    shelves: Records  # (cells, 2)
+    matrices: Records  # (cells, 2)
     arena: Floats
     path: Ints
     roots: Records  # edges to the openings
@@ -98,12 +98,12 @@ class Store(NamedTuple):
     scores: Floats
 
 
-def new_store(t: Tables, r: Regions, base: Floats) -> Store:
+def new_store(t: Tables, r: Regions, base: Floats) -> BeliefStore:
     """An empty store."""
     layers, size, actions = base.shape
     cells = np.zeros(layers * (len(r.first) - 1), CELL)
     cells["last_visit"] = -1
-    return Store(
+    return BeliefStore(
         t,
         r,
         base,
@@ -117,7 +117,7 @@ def new_store(t: Tables, r: Regions, base: Floats) -> Store:
         np.empty(0, VECTOR),
         np.empty(0, LINK),
         cells,
-        np.zeros((len(cells), 2), SHELF),
+        np.zeros((len(cells), 2), MATRIX),
         np.empty(0),
         np.empty(0, np.int32),
         np.zeros(len(r.start), EDGE),
@@ -137,7 +137,7 @@ def new_store(t: Tables, r: Regions, base: Floats) -> Store:
 
 
 @lean_kernel
-def wanted(s: Store) -> tuple[int, int, int, int, int, int, int, int]:
+def wanted(s: BeliefStore) -> tuple[int, int, int, int, int, int, int, int]:
     """The length that each growing array needs for one more step of a trial."""
     used, branches = s.tally[0], s.r.after.size + len(s.roots)
     return (
@@ -147,7 +147,7 @@ def wanted(s: Store) -> tuple[int, int, int, int, int, int, int, int]:
         used.entries + len(s.by_state),
         used.vectors + 1,
         used.links + s.t.observations,
-        used.arena + 4 * used.largest_shelf,
+        used.arena + 4 * used.largest_matrix,
         used.depth + 2,
     )
 
@@ -156,7 +156,7 @@ _GROWING = ("nodes", "visits", "edges", "entries", "vectors", "links", "arena", 
 
 
 @lean_kernel
-def has_room(s: Store) -> bool:
+def has_room(s: BeliefStore) -> bool:
     """Whether one more step of a trial is sure to fit."""
     nodes, visits, edges, entries, vectors, links, arena, path = wanted(s)
     return (
@@ -171,7 +171,7 @@ def has_room(s: Store) -> bool:
     )
 
 
-def enlarged(s: Store) -> Store:
+def enlarged(s: BeliefStore) -> BeliefStore:
     """The store with room for one more step, and a good many after it."""
     changes, s = {}, pinned(s)
     for name, need in zip(_GROWING, wanted(s), strict=True):
@@ -187,7 +187,7 @@ def enlarged(s: Store) -> Store:
     return pinned(s._replace(**changes)) if changes else s
 
 
-def bytes_used(s: Store) -> int:
+def bytes_used(s: BeliefStore) -> int:
     """The memory that the store has written to."""
     filled = sum(int(s.tally[n][0]) * getattr(s, n).itemsize for n in _GROWING[:-1])
     return int(filled + s.choices[: s.tally["visits"][0]].nbytes + s.table.nbytes + s.base.nbytes)
@@ -210,12 +210,12 @@ def _rehash(nodes: Records, table: Ints) -> None:
 
 
 @lean_kernel
-def first_unseen(arena: Floats, shelf: Records, seen: int) -> int:
+def first_unseen(arena: Floats, matrix: Records, seen: int) -> int:
     """The first column whose serial number, which is its row 0, is ``seen`` or later."""
-    low, high = 0, shelf.count
+    low, high = 0, matrix.count
     while low < high:
         middle = (low + high) // 2
-        if arena[shelf.offset + middle] < seen:
+        if arena[matrix.offset + middle] < seen:
             low = middle + 1
         else:
             high = middle
@@ -223,21 +223,21 @@ def first_unseen(arena: Floats, shelf: Records, seen: int) -> int:
 
 
 @lean_kernel
-def repack(s: Store, shelf: Records) -> None:
+def repack(s: BeliefStore, matrix: Records) -> None:
     """Drop the columns whose serial number was set to -1, and make room for more."""
-    arena, used, old, room, count = s.arena, s.tally[0], shelf.offset, shelf.room, 0
-    for column in range(shelf.count):
+    arena, used, old, room, count = s.arena, s.tally[0], matrix.offset, matrix.room, 0
+    for column in range(matrix.count):
         count += arena[old + column] >= 0
     if 4 * count >= 3 * room:
         # Rows a multiple of 4 kB apart would fight for the same lines of the cache.
-        shelf.offset, shelf.room = used.arena, (3 * room // 2 + 8) // 16 * 16 + 8
-        used.arena += shelf.rows * shelf.room
-        used.largest_shelf = max(used.largest_shelf, shelf.rows * (shelf.room + 8))
-    for row in range(shelf.rows - 1, -1, -1):
-        to = shelf.offset + row * shelf.room
-        for column in range(shelf.count):
+        matrix.offset, matrix.room = used.arena, (3 * room // 2 + 8) // 16 * 16 + 8
+        used.arena += matrix.rows * matrix.room
+        used.largest_matrix = max(used.largest_matrix, matrix.rows * (matrix.room + 8))
+    for row in range(matrix.rows - 1, -1, -1):
+        to = matrix.offset + row * matrix.room
+        for column in range(matrix.count):
             if arena[old + column] >= 0:
                 arena[to] = arena[old + row * room + column]
                 to += 1
-    used.work += shelf.rows * shelf.count
-    shelf.count = count
+    used.work += matrix.rows * matrix.count
+    matrix.count = count

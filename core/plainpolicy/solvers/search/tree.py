@@ -6,12 +6,12 @@ import numpy as np
 
 from plainpolicy.arrays import Records
 from plainpolicy.jit import inlined, lean_kernel
-from plainpolicy.policy.tracking import signature_part
-from plainpolicy.solvers.search.store import Store
+from plainpolicy.policy.value.tracking import signature_part
+from plainpolicy.solvers.search.store import BeliefStore
 
 
 @lean_kernel
-def where(s: Store, cell: int) -> tuple[int, int, int, int]:
+def where(s: BeliefStore, cell: int) -> tuple[int, int, int, int]:
     """A cell's layer and stage, where its states begin, and the next layer's first cell."""
     regions = len(s.r.first) - 1
     layer = cell // regions
@@ -20,14 +20,14 @@ def where(s: Store, cell: int) -> tuple[int, int, int, int]:
 
 
 @inlined
-def belief_of(s: Store, visit: int) -> Records:
+def belief_of(s: BeliefStore, visit: int) -> Records:
     """The entries of a visited belief."""
     record = s.visits[visit]
     return s.entries[record.first : record.first + record.length]
 
 
 @lean_kernel
-def node_for(s: Store, cell: int, belief: Records) -> int:
+def node_for(s: BeliefStore, cell: int, belief: Records) -> int:
     """The node of a belief, made if it is new."""
     digest = np.uint64(cell + 1) * np.uint64(0xA0761D6478BD642F)
     for i in range(len(belief)):
@@ -49,7 +49,7 @@ def node_for(s: Store, cell: int, belief: Records) -> int:
 
 
 @lean_kernel
-def remember(s: Store, number: int, belief: Records) -> None:
+def remember(s: BeliefStore, number: int, belief: Records) -> None:
     """Store a node's belief, so that it can be backed up."""
     node, used = s.nodes[number], s.tally[0]
     if node.visit >= 0:
@@ -69,14 +69,14 @@ def remember(s: Store, number: int, belief: Records) -> None:
 
 
 @inlined
-def after(s: Store, action: int, seen: int) -> Records:
+def after(s: BeliefStore, action: int, seen: int) -> Records:
     """The belief after an observation, from the latest :func:`split`."""
     first = s.r.room[action, seen]
     return s.split[first : first + s.split_count[seen]]
 
 
 @inlined
-def split(s: Store, visit: int, action: int) -> Records:
+def split(s: BeliefStore, visit: int, action: int) -> Records:
     """Work out the belief after each observation, and return the edges that lead to them."""
     _split(s, visit, action)
     choice = s.choices[visit, action]
@@ -84,7 +84,7 @@ def split(s: Store, visit: int, action: int) -> Records:
 
 
 @lean_kernel
-def _split(s: Store, visit: int, action: int) -> None:
+def _split(s: BeliefStore, visit: int, action: int) -> None:
     t, used, count, room = s.t, s.tally[0], 0, s.r.room[action]
     _, stage, first, later = where(s, s.nodes[s.visits[visit].node].cell)
     rows = (stage * t.reward.shape[1] + action) * t.reward.shape[2]

@@ -12,7 +12,7 @@ from plainpolicy.arrays import Records
 from plainpolicy.jit import lean_kernel
 from plainpolicy.model.tables import ENDLESS
 from plainpolicy.solvers.search.lower import back_up_lower, best_action, raise_lower
-from plainpolicy.solvers.search.store import Store, has_room
+from plainpolicy.solvers.search.store import BeliefStore, has_room
 from plainpolicy.solvers.search.tree import after, belief_of, node_for, remember, split, where
 from plainpolicy.solvers.search.upper import back_up_upper, hopeful_action, lower_upper, prepare
 
@@ -30,7 +30,7 @@ _DEEPEST = 20_000
 
 
 @lean_kernel
-def plant(s: Store, opening: int, belief: Records) -> None:
+def plant(s: BeliefStore, opening: int, belief: Records) -> None:
     """Make ``belief`` the root of an opening."""
     root = s.roots[opening]
     root.node = node_for(s, s.r.start[opening], belief)
@@ -38,7 +38,7 @@ def plant(s: Store, opening: int, belief: Records) -> None:
 
 
 @lean_kernel
-def root_bounds(s: Store) -> tuple[float, float]:
+def root_bounds(s: BeliefStore) -> tuple[float, float]:
     """The lower and upper bound at the start."""
     lower = upper = 0.0
     for i in range(len(s.roots)):
@@ -51,7 +51,7 @@ def root_bounds(s: Store) -> tuple[float, float]:
 
 
 @lean_kernel
-def run(s: Store, kind: int, work: int, precision: float, reach: float) -> None:
+def run(s: BeliefStore, kind: int, work: int, precision: float, reach: float) -> None:
     """Go on with trials for about ``work``, or until the store is full or the bounds meet."""
     used = s.tally[0]
     until = used.work + work
@@ -85,7 +85,7 @@ def run(s: Store, kind: int, work: int, precision: float, reach: float) -> None:
 
 
 @lean_kernel
-def _corner(s: Store) -> int:
+def _corner(s: BeliefStore) -> int:
     """The node of one state known for sure, drawn from a visited belief."""
     visit = int(_chance(s) * s.tally[0].visits)
     belief, left, i = belief_of(s, visit), _chance(s), 0
@@ -102,14 +102,14 @@ def _corner(s: Store) -> int:
 
 
 @lean_kernel
-def _last_step(s: Store, visit: int) -> bool:
+def _last_step(s: BeliefStore, visit: int) -> bool:
     """At the last decision the first bounds are already exact."""
     layer = where(s, s.nodes[s.visits[visit].node].cell)[0]
     return s.t.horizon != ENDLESS and layer == s.t.horizon - 1
 
 
 @lean_kernel
-def _descend(s: Store) -> None:
+def _descend(s: BeliefStore) -> None:
     used = s.tally[0]
     visit = s.path[used.depth - 1]
     node = s.nodes[s.visits[visit].node]
@@ -147,7 +147,7 @@ def _descend(s: Store) -> None:
 
 
 @lean_kernel
-def _pick(s: Store, edges: Records) -> int:
+def _pick(s: BeliefStore, edges: Records) -> int:
     """The edge whose gap most exceeds the margin, weighed by its chance; or one at random."""
     used, best, most = s.tally[0], 0, -np.inf
     for i in range(len(edges)):
@@ -161,10 +161,10 @@ def _pick(s: Store, edges: Records) -> int:
 
 
 @lean_kernel
-def _chance(s: Store) -> float:
+def _chance(s: BeliefStore) -> float:
     """A number between 0 and 1, by SplitMix64."""
     used = s.tally[0]
-    used.luck += np.uint64(0x9E3779B97F4A7C15)
-    x = (used.luck ^ (used.luck >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    used.random_state += np.uint64(0x9E3779B97F4A7C15)
+    x = (used.random_state ^ (used.random_state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return ((x >> np.uint64(12)) + 0.5) * 2.0**-52  # type: ignore[no-any-return]

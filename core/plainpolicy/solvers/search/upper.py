@@ -12,15 +12,15 @@ import numpy as np
 
 from plainpolicy.arrays import Floats, Records
 from plainpolicy.jit import lean_kernel
-from plainpolicy.solvers.search.store import Store, first_unseen, repack
+from plainpolicy.solvers.search.store import BeliefStore, first_unseen, repack
 from plainpolicy.solvers.search.tree import after, belief_of, split, where
 
-# The rows of a shelf of points, after the serial number. Two heavy states give a quick limit on c.
+# The rows of a matrix of points, after the serial number. Two heavy states give a quick limit on c.
 _VISIT, _PLACE, _INVERSE, _PLACE_2, _INVERSE_2, DROPS = range(1, 7)
 
 
 @lean_kernel
-def _base_values(s: Store, cell: int, belief: Records, values: Floats) -> None:
+def _base_values(s: BeliefStore, cell: int, belief: Records, values: Floats) -> None:
     layer, _, first, _ = where(s, cell)
     for action in range(len(values)):
         values[action] = 0.0
@@ -32,7 +32,7 @@ def _base_values(s: Store, cell: int, belief: Records, values: Floats) -> None:
 
 
 @lean_kernel
-def prepare(s: Store, visit: int) -> None:
+def prepare(s: BeliefStore, visit: int) -> None:
     """Give each action of a visited belief its reward and its first upper bound."""
     record = s.visits[visit]
     if record.ready:
@@ -51,14 +51,14 @@ def prepare(s: Store, visit: int) -> None:
 
 
 @lean_kernel
-def lower_upper(s: Store, node: Records, belief: Records) -> None:
+def lower_upper(s: BeliefStore, node: Records, belief: Records) -> None:
     """Compare a belief with the points that it has not seen."""
-    shelf, used = s.shelves[node.cell, 1], s.tally[0]
+    matrix, used = s.matrices[node.cell, 1], s.tally[0]
     if node.upper < np.inf and (
-        shelf.newest < node.points_seen or node.upper <= node.lower + used.least_gain
+        matrix.newest < node.points_seen or node.upper <= node.lower + used.least_gain
     ):
         return
-    first = first_unseen(s.arena, shelf, node.points_seen)
+    first = first_unseen(s.arena, matrix, node.points_seen)
     node.points_seen = used.points
     base, values, scanned = s.by_action[0], s.by_action[1], s.by_action[2]
     _base_values(s, node.cell, belief, base)
@@ -75,9 +75,9 @@ def lower_upper(s: Store, node: Records, belief: Records) -> None:
             break
         scanned[top] = 1.0
         to_beat = base[top] - min(values[top], node.upper)
-        column, share = _best_point(s, shelf, first, top, len(belief), to_beat)
+        column, share = _best_point(s, matrix, first, top, len(belief), to_beat)
         for action in range(len(base) if column >= 0 else 0):
-            drop = s.arena[shelf.offset + (DROPS + action) * shelf.room + column]
+            drop = s.arena[matrix.offset + (DROPS + action) * matrix.room + column]
             values[action] = min(values[action], base[action] - share * drop)
     node.upper = min(node.upper, values[top])
     for i in range(len(belief)):
@@ -86,16 +86,16 @@ def lower_upper(s: Store, node: Records, belief: Records) -> None:
 
 @lean_kernel
 def _best_point(
-    s: Store, shelf: Records, first: int, action: int, length: int, gain: float
+    s: BeliefStore, matrix: Records, first: int, action: int, length: int, gain: float
 ) -> tuple[int, float]:
     """The point that lowers an action most at the belief in ``by_place``, if by over ``gain``."""
-    table, room, mass = s.arena[shelf.offset :], shelf.room, s.by_place
+    table, room, mass = s.arena[matrix.offset :], matrix.room, s.by_place
     drops, visits = table[(DROPS + action) * room :], table[_VISIT * room :]
     places, inverses = table[_PLACE * room :], table[_INVERSE * room :]
     places_2, inverses_2 = table[_PLACE_2 * room :], table[_INVERSE_2 * room :]
-    best, best_share, work = -1, 0.0, 20 + 2 * (shelf.count - first)
-    for back in range(shelf.count - first):  # The newest are the tightest, and so rule out most.
-        k = np.uint64(shelf.count - 1 - back)
+    best, best_share, work = -1, 0.0, 20 + 2 * (matrix.count - first)
+    for back in range(matrix.count - first):  # The newest are the tightest, and so rule out most.
+        k = np.uint64(matrix.count - 1 - back)
         share = min(
             mass[np.uint32(places[k])] * inverses[k], mass[np.uint32(places_2[k])] * inverses_2[k]
         )
@@ -112,13 +112,13 @@ def _best_point(
                 if share <= needed:
                     break
         if share > needed:
-            best, best_share, gain = shelf.count - 1 - back, share, share * drops[k]
+            best, best_share, gain = matrix.count - 1 - back, share, share * drops[k]
     s.tally[0].work += work
     return best, best_share
 
 
 @lean_kernel
-def hopeful_action(s: Store, visit: int) -> int:
+def hopeful_action(s: BeliefStore, visit: int) -> int:
     """The action with the highest upper bound. Others are looked into only while they lead."""
     choices, done, stamp = s.choices[visit], s.looked, s.tally[0].stamp + 1
     s.tally[0].stamp = stamp
@@ -141,47 +141,47 @@ def hopeful_action(s: Store, visit: int) -> int:
 
 
 @lean_kernel
-def back_up_upper(s: Store, visit: int) -> None:
+def back_up_upper(s: BeliefStore, visit: int) -> None:
     """Tighten the bound at a visited belief, and offer it to the others as a point."""
     hopeful_action(s, visit)
     record, used, drops = s.visits[visit], s.tally[0], s.by_action[0]
     node, belief = s.nodes[record.node], belief_of(s, visit)
-    shelf = s.shelves[node.cell, 1]
+    matrix = s.matrices[node.cell, 1]
     _base_values(s, node.cell, belief, drops)
-    old = first_unseen(s.arena, shelf, record.point) if record.point >= 0 else -1
+    old = first_unseen(s.arena, matrix, record.point) if record.point >= 0 else -1
     gain = 0.0
     for action in range(len(drops)):
         drops[action] = max(0.0, drops[action] - min(node.upper, s.choices[visit, action].upper))
-        before = s.arena[shelf.offset + (DROPS + action) * shelf.room + old] if old >= 0 else 0.0
+        before = s.arena[matrix.offset + (DROPS + action) * matrix.room + old] if old >= 0 else 0.0
         gain = max(gain, drops[action] - before)
     if gain <= used.least_gain:
         return
     if old >= 0:  # Replaced: it can no longer win, and goes at the next repacking.
-        s.arena[shelf.offset + _INVERSE * shelf.room + old] = 0.0
-    if shelf.count == shelf.room:
-        for column in range(shelf.count):
-            if s.arena[shelf.offset + _INVERSE * shelf.room + column] == 0:
-                s.arena[shelf.offset + column] = -1
-        repack(s, shelf)
+        s.arena[matrix.offset + _INVERSE * matrix.room + old] = 0.0
+    if matrix.count == matrix.room:
+        for column in range(matrix.count):
+            if s.arena[matrix.offset + _INVERSE * matrix.room + column] == 0:
+                s.arena[matrix.offset + column] = -1
+        repack(s, matrix)
     heavy = second = 0
     for i in range(1, len(belief)):
         if belief[i].mass > belief[heavy].mass:
             heavy, second = i, heavy
         elif second == heavy or belief[i].mass > belief[second].mass:
             second = i
-    point, room = s.arena[shelf.offset + shelf.count :], shelf.room
+    point, room = s.arena[matrix.offset + matrix.count :], matrix.room
     point[0], point[_VISIT * room] = used.points, visit
     point[_PLACE * room], point[_INVERSE * room] = belief[heavy].place, 1 / belief[heavy].mass
     point[_PLACE_2 * room], point[_INVERSE_2 * room] = belief[second].place, 1 / belief[second].mass
     for action in range(len(drops)):
         point[(DROPS + action) * room] = drops[action]
-    record.point = shelf.newest = used.points
-    shelf.count += 1
+    record.point = matrix.newest = used.points
+    matrix.count += 1
     used.points += 1
 
 
 @lean_kernel
-def rebase(s: Store) -> None:
+def rebase(s: BeliefStore) -> None:
     """Take what is known where the state is sure into ``base``, and measure the drops from that."""
     values, changed = s.by_action[0], False
     for visit in range(s.tally[0].visits):
@@ -197,13 +197,13 @@ def rebase(s: Store) -> None:
     if not changed:
         return
     for cell in range(len(s.cells)):
-        shelf = s.shelves[cell, 1]
-        for column in range(shelf.count):
-            point = s.arena[shelf.offset + column :]
-            visit = int(point[_VISIT * shelf.room])
+        matrix = s.matrices[cell, 1]
+        for column in range(matrix.count):
+            point = s.arena[matrix.offset + column :]
+            visit = int(point[_VISIT * matrix.room])
             _base_values(s, cell, belief_of(s, visit), values)
             for action in range(len(values)):
                 upper = min(s.nodes[s.visits[visit].node].upper, s.choices[visit, action].upper)
-                point[(DROPS + action) * shelf.room] = max(0.0, values[action] - upper)
+                point[(DROPS + action) * matrix.room] = max(0.0, values[action] - upper)
     for number in range(s.tally[0].nodes):
         s.nodes[number].points_seen = -1

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 from plainpolicy.model.team import TeamModel
-from plainpolicy.policy.plans import Team
-from plainpolicy.policy.team import course_of
+from plainpolicy.policy.forms.plans import Team
+from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.result import Result
+from plainpolicy.result.conclude import Bounds, checked_upper, conclude
+from plainpolicy.result.details import SilenceDetails, TeamDetails, with_details
 from plainpolicy.solvers.search import Search
 from plainpolicy.solvers.team.blocks import plans_in_blocks
 from plainpolicy.solvers.team.export import best_layers, histories_kept, plan_of
@@ -42,30 +43,25 @@ def solve_team(
     del search
     assert isinstance(result.policy, Team)
     kept = {name: histories_kept(team, result.policy, how) for name, how in MERGINGS.items()}
-    details = {"members": [member.name for member in team.members], "histories": kept}
-    return replace(result, details=details | _silence(result, *shared, precision))
+    members = TeamDetails([member.name for member in team.members], kept)
+    return with_details(result, members, _silence(team, result, *shared, precision))
 
 
 def answer(search: TeamSearch, method: str, seconds: float) -> Result:
     """The search's best plan, valued exactly."""
-    plan = plan_of(search.team, best_layers(search))
-    value = course_of(search.team, plan).value
-    if search.rival and search.rival[0] > value:
-        value, plan = search.rival
-    upper = max(search.upper, value)
-    proved = search.closed or upper - value <= search.precision
-    full = "The search stopped at its memory limit, with the best plan so far."
-    return Result(
-        policy=plan,
-        value=value,
-        lower_bound=value,
-        upper_bound=upper,
-        status="optimal" if proved else "stopped",
+    earned = evaluate_plan(search.team, plan_of(search.team, best_layers(search)))
+    result = conclude(
+        search.team,
+        search.rival[1] if search.rival and search.rival[0] > earned.value else earned,
+        method,
+        Bounds(upper=search.upper, precision=search.precision, resolution=search.tolerance),
+        stopped=not search.closed,
         seconds=seconds,
-        method=method,
-        history=(*search.history, Progress(seconds, "Finished", value, upper)),
-        notices=(full,) if search.full and not proved else (),
     )
+    last = Progress(seconds, "Finished", result.lower_bound, result.upper_bound)
+    full = "The search stopped at its memory limit, with the best plan so far."
+    notices = (full,) if search.full and result.status != "optimal" else ()
+    return replace(result, history=(*search.history, last), notices=notices)
 
 
 def _shared_bounds(
@@ -77,16 +73,18 @@ def _shared_bounds(
     return float(search.lower), float(search.upper)
 
 
-def _silence(result: Result, lower: float, upper: float, precision: float) -> dict[str, Any]:
-    """A team that shares can always do as the silent team does."""
+def _silence(
+    team: TeamModel, result: Result, lower: float, upper: float, precision: float
+) -> SilenceDetails:
+    """What silence costs, from the bounds on a team that shares all that it sees."""
     assert result.upper_bound is not None
-    lower = max(lower, result.value)
-    upper = max(upper, lower)
+    lower = max(lower, result.value)  # A team that shares can always do as the silent team does.
+    upper = checked_upper(upper, lower, team)
     least, most = max(0.0, lower - result.upper_bound), upper - result.value
-    return {
-        "shared_value": lower,
-        "shared_upper_bound": upper,
-        "silence_cost": lower - result.value,
-        "silence_cost_bounds": [least, most],
-        "silence_settled": most - least <= 2 * precision + 1e-9 * (1 + abs(upper)),
-    }
+    return SilenceDetails(
+        shared_value=lower,
+        shared_upper_bound=upper,
+        silence_cost=lower - result.value,
+        silence_cost_bounds=[least, most],
+        silence_settled=most - least <= 2 * precision + 1e-9 * (1 + abs(upper)),
+    )

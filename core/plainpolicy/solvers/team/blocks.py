@@ -12,9 +12,9 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.model.team import TeamModel, require_horizon
-from plainpolicy.policy.plans import Team
-from plainpolicy.policy.team import course_of
-from plainpolicy.solvers.team.export import Layer, best_layers, plan_of
+from plainpolicy.policy.forms.plans import Team
+from plainpolicy.policy.value.team import team_outlook
+from plainpolicy.solvers.team.export import DecisionRule, best_layers, plan_of
 from plainpolicy.solvers.team.search import TeamSearch
 from plainpolicy.watch import Watch
 
@@ -37,14 +37,14 @@ def plans_in_blocks(
         if layers is None:
             return
         plan = plan_of(team, layers)
-        yield course_of(team, plan).value, plan
+        yield team_outlook(team, plan).value, plan
 
 
 def _in_blocks(
     team: TeamModel, first: Floats, length: int, precision: float, watch: Watch
-) -> list[Layer] | None:
-    layers: list[Layer] = []
-    solved: dict[tuple[int, bytes], tuple[list[Layer], Floats]] = {}
+) -> list[DecisionRule] | None:
+    layers: list[DecisionRule] = []
+    solved: dict[tuple[int, bytes], tuple[list[DecisionRule], Floats]] = {}
     belief, left = team.start, require_horizon(team)
     while left:
         steps = left if left <= length + 1 else length
@@ -59,7 +59,7 @@ def _in_blocks(
             search = TeamSearch(block, "lpe", precision, _MEGABYTES)
             search.improve(watch, _WORK)
             found = best_layers(search)
-            solved[key] = found, course_of(block, plan_of(block, found)).states[-1]
+            solved[key] = found, team_outlook(block, plan_of(block, found)).states[-1]
         found, belief = solved[key]
         layers += [*found[:-1], found[-1].forgetting()]
     return layers

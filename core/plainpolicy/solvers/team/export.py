@@ -9,15 +9,15 @@ import numpy as np
 
 from plainpolicy.arrays import Ints, Records
 from plainpolicy.model.team import TeamModel
-from plainpolicy.policy.graphs import name_machine
-from plainpolicy.policy.machine import NO_LINK, machine_from
-from plainpolicy.policy.merging import merge_equivalent
-from plainpolicy.policy.plans import Team
-from plainpolicy.policy.team import machines_of
+from plainpolicy.policy.forms.machine import NO_LINK, machine_from
+from plainpolicy.policy.forms.merging import merge_equivalent
+from plainpolicy.policy.forms.naming import name_machine
+from plainpolicy.policy.forms.plans import Team
+from plainpolicy.policy.value.team import machines_of
 from plainpolicy.solvers.team.merging import advance
 from plainpolicy.solvers.team.occupancy import RENAME, RULE
 from plainpolicy.solvers.team.search import TeamSearch, plant
-from plainpolicy.solvers.team.store import NONE, Store, enlarged, new_store
+from plainpolicy.solvers.team.store import NONE, OccupancyStore, enlarged, new_store
 
 _MOST_COUNTED, _COUNTING_BYTES = 1024, 50e6
 """Histories are counted until they are this many, or take this much memory."""
@@ -26,22 +26,22 @@ _MOST_COUNTED, _COUNTING_BYTES = 1024, 50e6
 _BLIND, _COARSE = -2, -3
 
 
-class Layer(NamedTuple):
+class DecisionRule(NamedTuple):
     """One step of a plan, for the L labels of all the members. The first has one for each."""
 
     member: Ints  # (L,)
     action: Ints  # (L,)
     link: Ints  # (L, observations): a label of the next step, or NO_LINK
 
-    def forgetting(self) -> Layer:
+    def forgetting(self) -> DecisionRule:
         """The same step, followed by one at which each member has a single label."""
         return self._replace(link=np.repeat(self.member[:, None], self.link.shape[1], axis=1))
 
 
-def best_layers(search: TeamSearch) -> list[Layer]:
+def best_layers(search: TeamSearch) -> list[DecisionRule]:
     """The plan behind the search's own lower bound."""
     members, width = np.arange(len(search.team.members)), int(search.store.tally["width"][0])
-    layers: list[Layer] = []
+    layers: list[DecisionRule] = []
     index = search.start
     while index != NONE:
         point = search.store.points[index].copy()
@@ -53,16 +53,16 @@ def best_layers(search: TeamSearch) -> list[Layer]:
             continue
         link = np.full((len(rule), width), NO_LINK)
         if after == _BLIND:
-            return layers + [Layer(members, rule, link).forgetting()] * int(point["left"])
+            return layers + [DecisionRule(members, rule, link).forgetting()] * int(point["left"])
         if after != NONE:
             search.store, _ = _advanced(search.store, index, rule, int(point["merging"]))
-            link = search.store.trays[RENAME, : link.size].reshape(link.shape).copy()
-        layers.append(Layer(_labels(search.store, point)["member"].copy(), rule, link))
+            link = search.store.label_rows[RENAME, : link.size].reshape(link.shape).copy()
+        layers.append(DecisionRule(_labels(search.store, point)["member"].copy(), rule, link))
         index = after
     return layers
 
 
-def plan_of(team: TeamModel, layers: Sequence[Layer]) -> Team:
+def plan_of(team: TeamModel, layers: Sequence[DecisionRule]) -> Team:
     """One graph for each member, with the histories that act alike merged."""
     ends = np.cumsum([len(layer.action) for layer in layers])
     action = np.concatenate([layer.action for layer in layers])
@@ -101,7 +101,9 @@ def histories_kept(team: TeamModel, plan: Team, merging: int) -> list[list[int]]
         store, index = _advanced(store, index, rule, merging, store.first.nbytes + _COUNTING_BYTES)
         if index == NONE:
             break
-        labels, candidates = np.unique(store.trays[RENAME, : len(rule) * width], return_index=True)
+        labels, candidates = np.unique(
+            store.label_rows[RENAME, : len(rule) * width], return_index=True
+        )
         sources = [divmod(candidate, width) for candidate in candidates[labels != NONE].tolist()]
         nodes = [int(machines[owners[old]].link[nodes[old], seen]) for old, seen in sources]
         owners = [owners[old] for old, _ in sources]
@@ -109,11 +111,11 @@ def histories_kept(team: TeamModel, plan: Team, merging: int) -> list[list[int]]
     return counts
 
 
-def _labels(store: Store, point: Records) -> Records:
+def _labels(store: OccupancyStore, point: Records) -> Records:
     return store.labels[point["first_label"] : point["first_label"] + point["labels"]]
 
 
-def _best_rule(store: Store, point: Records) -> tuple[Ints, int]:
+def _best_rule(store: OccupancyStore, point: Records) -> tuple[Ints, int]:
     """The rule behind a lower bound, and the next point. The plainest way wins ties."""
     forks, at = store.forks, int(point["root"])
     enough = forks["lower"][at] - 1e-12 * (1 + abs(forks["lower"][at]))
@@ -136,11 +138,11 @@ def _best_rule(store: Store, point: Records) -> tuple[Ints, int]:
 
 
 def _advanced(
-    store: Store, index: int, rule: Ints, merging: int, limit: float = np.inf
-) -> tuple[Store, int]:
+    store: OccupancyStore, index: int, rule: Ints, merging: int, limit: float = np.inf
+) -> tuple[OccupancyStore, int]:
     """The point that follows a rule, or NONE if the store would outgrow ``limit`` bytes."""
     while True:
-        store.trays[RULE, : len(rule)] = rule
+        store.label_rows[RULE, : len(rule)] = rule
         if (after := advance(store, index, merging)) != NONE:
             return store, after
         if (larger := enlarged(store, limit)) is None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from plainpolicy.jit import inner_kernel, lean_kernel
 from plainpolicy.solvers.team.occupancy import RULE, group_end
-from plainpolicy.solvers.team.store import NONE, Store
+from plainpolicy.solvers.team.store import NONE, OccupancyStore
 
 _PATIENCE = 20_000_000
 """The work after which the game is left to the tree, where the search can be stopped."""
@@ -21,7 +21,7 @@ _STALLED = 0.01
 
 
 @inner_kernel
-def _even_out(store: Store, index: int, groups: int, member: int) -> float:
+def _even_out(store: OccupancyStore, index: int, groups: int, member: int) -> float:
     """Share what each of a member's actions can earn among the joint labels. Returns the bound."""
     point, game, marks = store.points[index], store.game, store.marks
     actions, choices, bound = store.reward.shape[0], store.choices[member], 0.0
@@ -55,8 +55,8 @@ def _even_out(store: Store, index: int, groups: int, member: int) -> float:
 
 
 @lean_kernel
-def _price(store: Store, index: int, groups: int, changed: int) -> float:
-    """The bound for the rule in its tray, after the action of one label or (NONE) all has changed.
+def _price(store: OccupancyStore, index: int, groups: int, changed: int) -> float:
+    """The bound for the row ``RULE``, after the action of one label (NONE: of all) has changed.
 
     ``game`` has a row for each joint label: its first cell, its chance, its payoffs, and the most
     that each reply can earn there. A row for each label follows, with each reply's total.
@@ -76,7 +76,7 @@ def _price(store: Store, index: int, groups: int, changed: int) -> float:
         for others in range(0, actions, replies):
             allowed = True
             for member in range(last):
-                fixed = store.trays[RULE, store.cells[cell, member]]
+                fixed = store.label_rows[RULE, store.cells[cell, member]]
                 allowed = allowed and (fixed == NONE or fixed == store.parts[others, member])
             for reply in range(replies if allowed else 0):
                 game[most + reply] = max(game[most + reply], game[group * row + 2 + others + reply])
@@ -89,14 +89,14 @@ def _price(store: Store, index: int, groups: int, changed: int) -> float:
             total, best = totals + label * replies, 0
             for reply in range(replies):
                 best = reply if game[total + reply] > game[total + best] else best
-            store.trays[RULE, label] = best
+            store.label_rows[RULE, label] = best
             bound += game[total + best]
     store.tally[0].work += groups + point.labels * replies
     return bound
 
 
 @inner_kernel
-def _lay_out(store: Store, index: int) -> int:
+def _lay_out(store: OccupancyStore, index: int) -> int:
     """Fill in the payoffs. Returns the number of joint labels, or NONE if they do not fit."""
     point, members, game = store.points[index], len(store.choices), store.game
     actions, groups = store.reward.shape[0], 0
@@ -118,10 +118,10 @@ def _lay_out(store: Store, index: int) -> int:
 
 
 @inner_kernel
-def play_last_step(store: Store, index: int, aim: float) -> bool:
+def play_last_step(store: OccupancyStore, index: int, aim: float) -> bool:
     """Find the best last rule, or show that none earns over ``aim``. False if it takes long."""
     point, tally, game = store.points[index], store.tally[0], store.game
-    root, rule, last = store.forks[point.root], store.trays[RULE], len(store.choices) - 1
+    root, rule, last = store.forks[point.root], store.label_rows[RULE], len(store.choices) - 1
     groups, actions, until = _lay_out(store, index), store.reward.shape[0], tally.work + _PATIENCE
     if groups == NONE:
         return False

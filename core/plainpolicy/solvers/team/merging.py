@@ -21,14 +21,14 @@ from plainpolicy.solvers.team.occupancy import (
     greatest_age,
     mixed,
 )
-from plainpolicy.solvers.team.store import NONE, TPE, WHOLE, Store
+from plainpolicy.solvers.team.store import NONE, TPE, WHOLE, OccupancyStore
 
 _CHANCE, _RANK = 0, 3
 """Columns of the marks. Between them stand two projections of each candidate's chances."""
 
 
 @inner_kernel
-def _mark(store: Store, rows: int, candidates: int) -> None:
+def _mark(store: OccupancyStore, rows: int, candidates: int) -> None:
     """Project each candidate's chances onto two pseudo-random directions."""
     members, marks = len(store.choices), store.marks
     for candidate in range(candidates):
@@ -48,11 +48,14 @@ def _mark(store: Store, rows: int, candidates: int) -> None:
 
 
 @inner_kernel
-def _shared_steps(store: Store, index: int, first: int, second: int) -> int:
+def _shared_steps(store: OccupancyStore, index: int, first: int, second: int) -> int:
     """For how many steps back the histories of two candidates agree."""
     width, start = store.tally[0].width, store.points[index].first_label
     ours, theirs = first // width, second // width
-    if first % width != second % width or store.trays[RULE, ours] != store.trays[RULE, theirs]:
+    if (
+        first % width != second % width
+        or store.label_rows[RULE, ours] != store.label_rows[RULE, theirs]
+    ):
         return 0
     one, other, steps = store.labels[start + ours], store.labels[start + theirs], 1
     while one.before != NONE and other.before != NONE and one.step == other.step:
@@ -61,14 +64,14 @@ def _shared_steps(store: Store, index: int, first: int, second: int) -> int:
 
 
 @inner_kernel
-def compress(store: Store, index: int, rows: int, merging: int) -> int:
-    """Fill the tray ``RENAME`` for the draft that follows a point. Returns the number of labels."""
+def compress(store: OccupancyStore, index: int, rows: int, merging: int) -> int:
+    """Fill the row ``RENAME`` for the draft that follows a point. Returns the number of labels."""
     point, width, marks = store.points[index], store.tally[0].width, store.marks
-    alike, leader, order = store.trays[TWIN], store.trays[LEADER], store.trays[ORDER]
-    live, count, window = store.trays[COUNTS], 0, 0
+    alike, leader, order = store.label_rows[TWIN], store.label_rows[LEADER], store.label_rows[ORDER]
+    live, count, window = store.label_rows[COUNTS], 0, 0
     _mark(store, rows, point.labels * width)
     for candidate in range(point.labels * width):
-        store.trays[RENAME, candidate] = NONE
+        store.label_rows[RENAME, candidate] = NONE
         if marks[candidate, _CHANCE] > 0:
             live[count], alike[candidate], leader[candidate] = candidate, candidate, candidate
             marks[candidate, 1] /= marks[candidate, _CHANCE]
@@ -105,16 +108,16 @@ def compress(store: Store, index: int, rows: int, merging: int) -> int:
                 order[to], to = order[to - 1], to - 1
             order[to], labels = candidate, labels + 1
     for label in range(labels):
-        store.trays[RENAME, order[label]] = label
+        store.label_rows[RENAME, order[label]] = label
     for place in range(count):
-        store.trays[RENAME, live[place]] = store.trays[RENAME, leader[live[place]]]
+        store.label_rows[RENAME, live[place]] = store.label_rows[RENAME, leader[live[place]]]
     store.tally[0].work += count * count
     return labels
 
 
 @lean_kernel
-def advance(store: Store, index: int, merging: int) -> int:
-    """The compact point that follows under the rule in its tray, or NONE for want of room."""
+def advance(store: OccupancyStore, index: int, merging: int) -> int:
+    """The compact point that follows under the rule in ``RULE``, or NONE for want of room."""
     rows = draft_next(store, index)
     if rows == NONE:
         return NONE
@@ -122,7 +125,7 @@ def advance(store: Store, index: int, merging: int) -> int:
     after = file_point(store, rows, labels, index, store.points[index].left - 1, merging)
     distinct = labels
     for label in range(labels if after == known else 0):
-        twin = store.trays[RENAME, store.trays[TWIN, store.trays[ORDER, label]]]
+        twin = store.label_rows[RENAME, store.label_rows[TWIN, store.label_rows[ORDER, label]]]
         if twin < label:
             store.labels[store.points[after].first_label + label].twin = twin
             distinct -= 1

@@ -1,6 +1,6 @@
 """The occupancy MDP: drafting the next occupancy state, and filing it as a point.
 
-A draft's labels are *candidates*, ``label * width + observation``. The tray ``RENAME`` says which
+A draft's labels are *candidates*, ``label * width + observation``. The row ``RENAME`` says which
 label of the new point each becomes. A kernel that lacks room returns NONE and can be called again.
 """
 
@@ -9,10 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from plainpolicy.jit import inlined, inner_kernel, lean_kernel
-from plainpolicy.solvers.team.store import NONE, Store, has_room
+from plainpolicy.solvers.team.store import NONE, OccupancyStore, has_room
 
 RULE, RENAME, COUNTS, NAMES, ORDER, LEADER, TWIN = range(7)
-"""The trays."""
+"""The rows of ``label_rows``, in which kernels work on the labels of one point."""
 
 SAME = 1e-12
 """Chances that differ by less than this share differ by rounding alone."""
@@ -33,7 +33,7 @@ def mixed(key: int, number: int) -> int:
 
 
 @inner_kernel
-def group_end(store: Store, cell: int, end: int) -> int:
+def group_end(store: OccupancyStore, cell: int, end: int) -> int:
     """Where the cells that share the joint label of ``cell`` end."""
     for other in range(cell + 1, end):
         for member in range(len(store.choices)):
@@ -43,30 +43,30 @@ def group_end(store: Store, cell: int, end: int) -> int:
 
 
 @inlined
-def greatest_age(store: Store, labels: int) -> int:
+def greatest_age(store: OccupancyStore, labels: int) -> int:
     """The most that the age of a point with so many distinct labels may be."""
     return int(1 + (labels - 1) // (max(_LABELS_A_STEP, store.tally[0].width) * len(store.choices)))
 
 
 @inlined
-def joint_action(store: Store, cell: int) -> int:
-    """What the rule in its tray does at a cell."""
+def joint_action(store: OccupancyStore, cell: int) -> int:
+    """What the rule in ``RULE`` does at a cell."""
     action = 0
     for member in range(len(store.choices)):
-        action = action * store.choices[member] + store.trays[RULE, store.cells[cell, member]]
+        action = action * store.choices[member] + store.label_rows[RULE, store.cells[cell, member]]
     return action
 
 
 @inner_kernel
-def draft_next(store: Store, index: int) -> int:
-    """Draft what follows a point under the rule in its tray. Returns the number of rows."""
+def draft_next(store: OccupancyStore, index: int) -> int:
+    """Draft what follows a point under the rule in ``RULE``. Returns the number of rows."""
     point, tally, members = store.points[index], store.tally[0], len(store.choices)
     actions, size = store.reward.shape
     if not has_room(store, point.labels * (2 * tally.width + 2) + actions + size + 2, size):
         return NONE
     cell, end, rows = point.first_cell, point.first_cell + point.cells, 0
-    arrived, slot = store.draft_mass[1], store.trays[COUNTS]
-    reached = store.trays[ORDER]
+    arrived, slot = store.draft_mass[1], store.label_rows[COUNTS]
+    reached = store.label_rows[ORDER]
     for state in range(size):
         slot[state] = NONE
     while cell < end:
@@ -100,12 +100,12 @@ def draft_next(store: Store, index: int) -> int:
 
 
 @inner_kernel
-def _gather(store: Store, rows: int, labels: int) -> int:
+def _gather(store: OccupancyStore, rows: int, labels: int) -> int:
     """Rename and sort the draft, and add up equal rows in the free cells. Returns their number."""
-    members, counts, tally = len(store.choices), store.trays[COUNTS], store.tally[0]
+    members, counts, tally = len(store.choices), store.label_rows[COUNTS], store.tally[0]
     for row in range(rows):
         for member in range(members):
-            store.draft[0, row, member] = store.trays[RENAME, store.draft[0, row, member]]
+            store.draft[0, row, member] = store.label_rows[RENAME, store.draft[0, row, member]]
     side = 0
     for column in range(members, -1, -1):  # A counting sort by each column, from the last.
         values = store.reward.shape[1] if column == members else labels
@@ -140,7 +140,7 @@ def _gather(store: Store, rows: int, labels: int) -> int:
 
 
 @inner_kernel
-def _contained(store: Store, inner: int, outer: int) -> float:
+def _contained(store: OccupancyStore, inner: int, outer: int) -> float:
     """The largest multiple of one point that fits under another, if they have the same cells."""
     small, large = store.points[inner], store.points[outer]
     if small.cells != large.cells or small.left != large.left:
@@ -156,7 +156,7 @@ def _contained(store: Store, inner: int, outer: int) -> float:
 
 
 @inner_kernel
-def _first_bounds(store: Store, index: int) -> None:
+def _first_bounds(store: OccupancyStore, index: int) -> None:
     """Below, one joint action for ever. Above, the informed bound or a sawtooth."""
     point, members, actions = store.points[index], len(store.choices), store.reward.shape[0]
     root, sums, first = store.forks[point.root], store.marks, store.first[point.left]
@@ -194,7 +194,9 @@ def _first_bounds(store: Store, index: int) -> None:
 
 
 @lean_kernel
-def file_point(store: Store, rows: int, labels: int, parent: int, left: int, merging: int) -> int:
+def file_point(
+    store: OccupancyStore, rows: int, labels: int, parent: int, left: int, merging: int
+) -> int:
     """The point that the draft makes: one met before, or a new one. Room has been checked."""
     tally, members, index = store.tally[0], len(store.choices), store.tally[0].points
     point = store.points[index]
@@ -235,24 +237,24 @@ def file_point(store: Store, rows: int, labels: int, parent: int, left: int, mer
 
 
 @inlined
-def _keep_route(store: Store, index: int) -> None:
+def _keep_route(store: OccupancyStore, index: int) -> None:
     point, tally = store.points[index], store.tally[0]
     parent = store.points[point.parent]
     for old in range(parent.labels):
-        store.links[point.route + old] = store.trays[RULE, old]
+        store.links[point.route + old] = store.label_rows[RULE, old]
         for seen in range(tally.width):
             candidate = old * tally.width + seen
-            new = store.trays[RENAME, candidate]
+            new = store.label_rows[RENAME, candidate]
             store.links[point.route + parent.labels + candidate] = new
             if new != NONE:
                 label = store.labels[point.first_label + new]
                 label.before = parent.first_label + old
-                label.step = store.trays[RULE, old] * tally.width + seen
+                label.step = store.label_rows[RULE, old] * tally.width + seen
     tally.links += parent.labels * (tally.width + 1)
 
 
 @inner_kernel
-def draft_belief(store: Store, first: int, end: int) -> int:
+def draft_belief(store: OccupancyStore, first: int, end: int) -> int:
     """Draft the states of some cells, with each member's number as its one candidate."""
     members = len(store.choices)
     if not has_room(

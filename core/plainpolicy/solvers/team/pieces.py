@@ -22,24 +22,24 @@ from plainpolicy.solvers.team.occupancy import (
     file_point,
     group_end,
 )
-from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room
+from plainpolicy.solvers.team.store import LPE, NONE, OccupancyStore, has_room
 
 
 @lean_kernel
-def forget(store: Store, first: int, end: int, left: int, merging: int) -> int:
+def forget(store: OccupancyStore, first: int, end: int, left: int, merging: int) -> int:
     """The point with the states of some cells and no histories, or NONE for want of room."""
     rows, members = draft_belief(store, first, end), len(store.choices)
     if rows == NONE:
         return NONE
     for member in range(members):
-        store.trays[RENAME, member] = member
+        store.label_rows[RENAME, member] = member
     return file_point(store, rows, members, NONE, left, merging)
 
 
 @inlined
-def _file_piece(store: Store, rows: int, candidates: int, owner: int, parent: int) -> int:
+def _file_piece(store: OccupancyStore, rows: int, candidates: int, owner: int, parent: int) -> int:
     """File a draft whose candidates are renamed to the owner's labels, closing up those unused."""
-    rename, own, labels = store.trays[RENAME], store.trays[LEADER], 0
+    rename, own, labels = store.label_rows[RENAME], store.label_rows[LEADER], 0
     for label in range(store.points[owner].labels):
         own[label] = NONE
     for row in range(rows):
@@ -47,7 +47,7 @@ def _file_piece(store: Store, rows: int, candidates: int, owner: int, parent: in
             own[rename[store.draft[0, row, member]]] = 0
     for label in range(store.points[owner].labels):
         if own[label] != NONE:
-            own[label], store.trays[NAMES, labels] = labels, label
+            own[label], store.label_rows[NAMES, labels] = labels, label
             labels += 1
     for candidate in range(candidates):
         if rename[candidate] != NONE:
@@ -56,35 +56,35 @@ def _file_piece(store: Store, rows: int, candidates: int, owner: int, parent: in
 
 
 @inlined
-def _carry(store: Store, piece: int, owner: int) -> int:
+def _carry(store: OccupancyStore, piece: int, owner: int) -> int:
     """Take a piece of the owner's parent one step on, along the owner's route."""
     point, width = store.points[owner], store.tally[0].width
     labels, onward = store.points[piece].labels, point.route + store.points[point.parent].labels
     for label in range(labels):
-        store.trays[RULE, label] = store.links[point.route + store.trays[NAMES, label]]
+        store.label_rows[RULE, label] = store.links[point.route + store.label_rows[NAMES, label]]
     rows = draft_next(store, piece)
     if rows == NONE:
         return NONE
     for candidate in range(labels * width):
-        name = store.trays[NAMES, candidate // width] * width + candidate % width
-        store.trays[RENAME, candidate] = store.links[onward + name]
+        name = store.label_rows[NAMES, candidate // width] * width + candidate % width
+        store.label_rows[RENAME, candidate] = store.links[onward + name]
     for row in range(rows):  # A history too rare for the owner to keep may go anywhere.
         for member in range(len(store.choices)):
             candidate = store.draft[0, row, member]
-            if store.trays[RENAME, candidate] == NONE:
-                store.trays[RENAME, candidate] = store.cells[point.first_cell, member]
+            if store.label_rows[RENAME, candidate] == NONE:
+                store.label_rows[RENAME, candidate] = store.cells[point.first_cell, member]
     return _file_piece(store, rows, labels * width, owner, piece)
 
 
 @inner_kernel
-def _ancestor(store: Store, index: int, steps: int) -> int:
+def _ancestor(store: OccupancyStore, index: int, steps: int) -> int:
     for _ in range(steps):
         index = int(store.points[index].parent)
     return index
 
 
 @inner_kernel
-def split(store: Store, index: int) -> bool:
+def split(store: OccupancyStore, index: int) -> bool:
     """Give a point its pieces. False for want of room."""
     point, tally, members = store.points[index], store.tally[0], len(store.choices)
     steps, count = point.age - 1, 0
@@ -97,7 +97,7 @@ def split(store: Store, index: int) -> bool:
         if rows == NONE:
             return False
         for member in range(members):
-            store.trays[RENAME, member] = store.cells[cell, member]
+            store.label_rows[RENAME, member] = store.cells[cell, member]
         piece = _file_piece(store, rows, members, source, NONE)
         weight = tally.weight
         for back in range(steps - 1, -1, -1):
@@ -109,7 +109,7 @@ def split(store: Store, index: int) -> bool:
         kept = store.pieces[tally.pieces + count]
         kept.weight, kept.point, kept.names = weight, piece, tally.links
         for label in range(store.points[piece].labels):
-            store.links[tally.links] = store.trays[NAMES, label]
+            store.links[tally.links] = store.label_rows[NAMES, label]
             tally.links += 1
         cell, count = last, count + 1
     point.first_piece, point.pieces = tally.pieces, count

@@ -15,11 +15,12 @@ import numpy as np
 
 from plainpolicy.errors import InputError
 from plainpolicy.model.team import TeamModel, require_horizon
-from plainpolicy.policy.plans import Team
+from plainpolicy.policy.forms.plans import Team
+from plainpolicy.result.conclude import checked_upper
 from plainpolicy.solvers.team import trials
 from plainpolicy.solvers.team.first import first_bounds
 from plainpolicy.solvers.team.pieces import forget
-from plainpolicy.solvers.team.store import LPE, TPE, WHOLE, Store, enlarged, new_store
+from plainpolicy.solvers.team.store import LPE, TPE, WHOLE, OccupancyStore, enlarged, new_store
 from plainpolicy.watch import Progress, Watch
 
 MERGINGS = {"tpe": TPE, "lpe": LPE, "ohsvi": WHOLE}
@@ -60,12 +61,12 @@ class TeamSearch:
     def upper(self) -> float:
         """No plan earns more."""
         own = float(self.store.forks["upper"][self.store.points["root"][self.start]])
-        return max(self.lower, min(own, self.ceiling))
+        return checked_upper(min(own, self.ceiling), self.lower, self.team)
 
     @property
     def closed(self) -> bool:
         """Whether the bounds have met within the precision."""
-        return self.upper - self.lower <= self._tolerance()
+        return self.upper - self.lower <= self.tolerance
 
     def improve(self, watch: Watch, work: int | None = None) -> None:
         """Run trials until the bounds meet, the watch ends, memory is full or ``work`` is done."""
@@ -86,12 +87,14 @@ class TeamSearch:
             self.rival = value, plan
             self.store.tally["frames"] = 0  # The trial under way may aim too low now.
 
-    def _tolerance(self) -> float:
+    @property
+    def tolerance(self) -> float:
+        """The precision, or the finest that rounding allows if that is coarser."""
         return max(self.precision, 1e-10 * (1 + abs(self.lower)))
 
     def _begin_trial(self) -> None:
         """Ask whether the start is worth more than an aim between its bounds."""
-        lower, upper, tolerance = self.lower, self.upper, self._tolerance()
+        lower, upper, tolerance = self.lower, self.upper, self.tolerance
         aim = lower + 0.99 * tolerance
         if upper - lower > 20 * tolerance:
             aim = upper - _REACH * (upper - lower)
@@ -108,7 +111,7 @@ class TeamSearch:
             watch.report("Searching", lower_bound=lower, upper_bound=upper)
 
 
-def plant(store: Store, team: TeamModel, merging: int) -> int:
+def plant(store: OccupancyStore, team: TeamModel, merging: int) -> int:
     """File the first point of an empty store: the start belief, with no histories."""
     states = np.flatnonzero(team.start)
     store.cells[: len(states), -1], store.mass[: len(states)] = states, team.start[states]

@@ -25,7 +25,7 @@ WHOLE, LPE, TPE = range(3)
 NONE = -1
 _BUCKETS = 1 << 20
 _GAME_CELLS = 1 << 22
-_TRAYS, _MARKS = 7, 4
+_LABEL_ROWS, _MARKS = 7, 4
 _MOST_RECORDS = 2**31 - 1
 
 
@@ -81,7 +81,7 @@ _POOLS = {
 }
 
 
-class Store(NamedTuple):
+class OccupancyStore(NamedTuple):
     """With N members, A joint actions, O joint observations, S states and horizon H."""
 
     move_ptr: Ints
@@ -106,12 +106,12 @@ class Store(NamedTuple):
     buckets: Ints  # (2, _BUCKETS): the last point, plus 1, of each hash of content and of shape
     draft: Ints  # (2, rows, N + 1): cells on their way to being a point
     draft_mass: Floats  # (2, rows)
-    trays: Ints  # (_TRAYS, spare): room for work on labels
+    label_rows: Ints  # (_LABEL_ROWS, spare): room for work on labels
     marks: Floats  # (spare, _MARKS)
     game: Floats  # room for the last step
 
 
-def new_store(team: TeamModel, first: Floats) -> Store:
+def new_store(team: TeamModel, first: Floats) -> OccupancyStore:
     """An empty store."""
     tables = flatten(team.shared.stages, team.shared.terminal, team.discount, team.horizon)
     columns, size = len(team.members) + 1, len(team.states)
@@ -119,7 +119,7 @@ def new_store(team: TeamModel, first: Floats) -> Store:
     tally["discount"] = team.discount
     tally["width"] = max(len(member.observations) for member in team.members)
     tally["rows"], tally["spare"] = size + 1024, size + len(team.shared.actions) + 1024
-    store = Store(
+    store = OccupancyStore(
         *tables[:6],
         reward=tables.reward[0],
         first=first,
@@ -132,14 +132,14 @@ def new_store(team: TeamModel, first: Floats) -> Store:
         buckets=np.zeros((2, _BUCKETS), np.int32),
         draft=np.empty((2, 0, columns), np.int32),
         draft_mass=np.empty((2, 0)),
-        trays=np.empty((_TRAYS, 0), np.int32),
+        label_rows=np.empty((_LABEL_ROWS, 0), np.int32),
         marks=np.empty((0, _MARKS)),
         game=np.empty(_GAME_CELLS),
     )
     return enlarged(store, np.inf) or store
 
 
-def enlarged(store: Store, limit: float) -> Store | None:
+def enlarged(store: OccupancyStore, limit: float) -> OccupancyStore | None:
     """The store with the room that its tally asks for, or None if that is over ``limit`` bytes."""
     tally = store.tally[0]
     spare, rows = int(tally["spare"]), int(tally["rows"])
@@ -151,7 +151,9 @@ def enlarged(store: Store, limit: float) -> Store | None:
         if count > len(getattr(store, name))
     }
     columns = store.cells.shape[1]
-    total = store.first.nbytes + 2 * rows * (4 * columns + 8) + spare * (4 * _TRAYS + 8 * _MARKS)
+    total = (
+        store.first.nbytes + 2 * rows * (4 * columns + 8) + spare * (4 * _LABEL_ROWS + 8 * _MARKS)
+    )
     for name in wanted:
         pool = getattr(store, name)
         width = pool.itemsize * (columns if name == "cells" else 1)
@@ -165,13 +167,13 @@ def enlarged(store: Store, limit: float) -> Store | None:
         draft = np.empty((2, rows, columns), np.int32)
         store = store._replace(draft=draft, draft_mass=np.empty((2, rows)))
     if spare > len(store.marks):
-        trays = np.empty((_TRAYS, spare), np.int32)
-        store = store._replace(trays=trays, marks=np.empty((spare, _MARKS)))
+        label_rows = np.empty((_LABEL_ROWS, spare), np.int32)
+        store = store._replace(label_rows=label_rows, marks=np.empty((spare, _MARKS)))
     return store
 
 
 @inner_kernel
-def has_room(store: Store, spare: int, rows: int) -> bool:
+def has_room(store: OccupancyStore, spare: int, rows: int) -> bool:
     """Whether each pool has ``spare`` free records, and the draft ``rows``. If not, ask for it."""
     tally = store.tally[0]
     if spare > tally.spare:

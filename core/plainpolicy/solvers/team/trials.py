@@ -14,7 +14,7 @@ from plainpolicy.solvers.team.last_step import play_last_step
 from plainpolicy.solvers.team.merging import advance
 from plainpolicy.solvers.team.occupancy import RULE, joint_action
 from plainpolicy.solvers.team.pieces import forget, split
-from plainpolicy.solvers.team.store import LPE, NONE, Store, has_room
+from plainpolicy.solvers.team.store import LPE, NONE, OccupancyStore, has_room
 
 _GLANCE, _COARSE, _PIECES, OWN, _RANKED = range(5)
 """The stages of a frame: the cheap ways to settle it come first."""
@@ -27,7 +27,7 @@ _PIECE_REACH = 0.25
 
 
 @lean_kernel
-def explore(store: Store, until: int) -> bool:
+def explore(store: OccupancyStore, until: int) -> bool:
     """Go on until the frames are settled or the work is done. False for want of room."""
     tally = store.tally[0]
     while tally.frames and tally.work < until:
@@ -55,7 +55,7 @@ def explore(store: Store, until: int) -> bool:
 
 
 @inner_kernel
-def update(store: Store, level: int) -> None:
+def update(store: OccupancyStore, level: int) -> None:
     """Bring a frame's bounds up to date with the points that it leads to."""
     frame, discount = store.frames[level], store.tally[0].discount
     point, fork = store.points[frame.point], store.forks[frame.fork]
@@ -68,7 +68,7 @@ def update(store: Store, level: int) -> None:
 
 
 @inner_kernel
-def _tighten(store: Store, index: int, lower: float, upper: float) -> None:
+def _tighten(store: OccupancyStore, index: int, lower: float, upper: float) -> None:
     """Give a fork new bounds, and pass them up its tree."""
     fork = store.forks[index]
     while lower > fork.lower or upper < fork.upper:
@@ -81,7 +81,7 @@ def _tighten(store: Store, index: int, lower: float, upper: float) -> None:
 
 
 @inlined
-def _push(store: Store, point: int, fork: int, aim: float) -> None:
+def _push(store: OccupancyStore, point: int, fork: int, aim: float) -> None:
     caller, frame = store.frames[store.tally[0].frames - 1], store.frames[store.tally[0].frames]
     frame.until = min(caller.until, caller.aside) if caller.stage < OWN else caller.until
     frame.aside = store.tally[0].work + _ASIDE
@@ -91,16 +91,16 @@ def _push(store: Store, point: int, fork: int, aim: float) -> None:
 
 
 @inner_kernel
-def read_rule(store: Store, index: int) -> None:
-    """Put the actions that a fork has fixed into their tray."""
+def read_rule(store: OccupancyStore, index: int) -> None:
+    """Put the actions that a fork has fixed into ``RULE``."""
     at = index
     for depth in range(store.forks[index].depth - 1, -1, -1):
         above = store.forks[at].above
-        store.trays[RULE, depth], at = at - store.forks[above].below, above
+        store.label_rows[RULE, depth], at = at - store.forks[above].below, above
 
 
 @inner_kernel
-def _branch(store: Store, owner: int, index: int) -> None:
+def _branch(store: OccupancyStore, owner: int, index: int) -> None:
     """Give a fork one way for each action of its next label."""
     point, fork, tally = store.points[owner], store.forks[index], store.tally[0]
     member = store.labels[point.first_label + fork.depth].member
@@ -126,8 +126,8 @@ def _branch(store: Store, owner: int, index: int) -> None:
 
 
 @inner_kernel
-def _add_pieces(store: Store, owner: int, index: int) -> tuple[float, int, int]:
-    """Bound a fork, whose rule is in its tray, by its pieces.
+def _add_pieces(store: OccupancyStore, owner: int, index: int) -> tuple[float, int, int]:
+    """Bound a fork, whose rule is in ``RULE``, by its pieces.
 
     Returns the least that their sum can come down to, and the piece and fork that are most open.
     """
@@ -144,7 +144,7 @@ def _add_pieces(store: Store, owner: int, index: int) -> tuple[float, int, int]:
                     return np.inf, NONE, NONE
                 _branch(store, piece.point, at)
             ceiling = store.forks[at].upper
-            at = store.forks[at].below + store.trays[RULE, store.links[name]]
+            at = store.forks[at].below + store.label_rows[RULE, store.links[name]]
             store.forks[at].upper = min(store.forks[at].upper, ceiling)
             tally.work += 3
         fork = store.forks[at]
@@ -158,7 +158,7 @@ def _add_pieces(store: Store, owner: int, index: int) -> tuple[float, int, int]:
 
 
 @inlined
-def _try_forgetting(store: Store, level: int) -> bool:
+def _try_forgetting(store: OccupancyStore, level: int) -> bool:
     """See whether the aim can be beaten with no use of what has been seen so far."""
     frame = store.frames[level]
     point = store.points[frame.point]
@@ -173,7 +173,7 @@ def _try_forgetting(store: Store, level: int) -> bool:
 
 
 @inlined
-def _try_pieces(store: Store, level: int) -> bool:
+def _try_pieces(store: OccupancyStore, level: int) -> bool:
     """Narrow the most open piece, for as long as the pieces may yet rule the fork out."""
     frame, tally = store.frames[level], store.tally[0]
     owner, fork = frame.point, store.forks[frame.fork]
@@ -196,7 +196,7 @@ def _try_pieces(store: Store, level: int) -> bool:
 
 
 @inner_kernel
-def _follow_greedy_fork(store: Store, level: int) -> None:
+def _follow_greedy_fork(store: OccupancyStore, level: int) -> None:
     """Fix one more label, to the action with the highest upper bound."""
     frame = store.frames[level]
     owner, index = frame.point, frame.fork
@@ -208,10 +208,10 @@ def _follow_greedy_fork(store: Store, level: int) -> None:
         frame.stage = _RANKED
         read_rule(store, index)
         for way in range(fork.ways):  # Equivalent labels lose nothing by acting alike.
-            if twin != NONE and way != store.trays[RULE, twin]:
+            if twin != NONE and way != store.label_rows[RULE, twin]:
                 store.forks[fork.below + way].upper = -np.inf
             elif store.forks[fork.below + way].upper > frame.aim:
-                store.trays[RULE, fork.depth] = way
+                store.label_rows[RULE, fork.depth] = way
                 _add_pieces(store, owner, fork.below + way)
     best, lower = fork.below, -np.inf
     for way in range(fork.below, fork.below + fork.ways):
@@ -224,7 +224,7 @@ def _follow_greedy_fork(store: Store, level: int) -> None:
 
 
 @inlined
-def _follow_rule(store: Store, level: int) -> bool:
+def _follow_rule(store: OccupancyStore, level: int) -> bool:
     """Take a whole rule, and explore the point that it leads to."""
     frame, discount = store.frames[level], store.tally[0].discount
     index, point, fork = frame.fork, store.points[frame.point], store.forks[frame.fork]

@@ -1,0 +1,30 @@
+"""Checks on the options of a question. Each names the option and the remedy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+from plainpolicy.errors import InputError, suggest
+
+
+def check_method(method: str, known: Iterable[str]) -> None:
+    """Refuse a method that the question does not have."""
+    if method not in (names := list(known)):
+        raise InputError(f"There is no method '{method}'.", suggest(str(method), names), "--method")
+
+
+def check_count(count: object, option: str, least: int = 1) -> int:
+    """A whole number that is ``least`` or more."""
+    if not isinstance(count, Integral) or int(count) < least:
+        raise InputError(f"{count} will not do.", f"Give a whole number from {least} up.", option)
+    return int(count)
+
+
+def check_number(number: object, option: str, least: float = -math.inf) -> float:
+    """A finite number that is ``least`` or more."""
+    if not isinstance(number, Real) or not least <= float(number) or math.isinf(number):
+        remedy = "Give a finite number" + (f" from {least:g} up." if least > -math.inf else ".")
+        raise InputError(f"{number} will not do.", remedy, option)
+    return float(number)

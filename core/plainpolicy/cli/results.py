@@ -1,0 +1,99 @@
+"""A result on the command line: which of the blocks that tell it are printed, and in what order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from plainpolicy.cli import output
+from plainpolicy.model import Model, words
+from plainpolicy.model.subject import Subject, first_model, models_of
+from plainpolicy.model.team import TeamModel
+from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Team
+from plainpolicy.policy.value.graphs import branches_of
+from plainpolicy.result import Result
+from plainpolicy.result.details import BudgetCurveDetails, BudgetDetails, FloorDetails
+from plainpolicy.telling import blocks, rounding
+from plainpolicy.telling.blocks import Block
+from plainpolicy.telling.budgets import (
+    enough_money,
+    further_facts,
+    risks,
+    site_table,
+    spread,
+    without_lottery,
+)
+from plainpolicy.telling.floors import online_runs, promise_facts
+from plainpolicy.telling.plans import in_full, is_told_whole, plan_name
+from plainpolicy.telling.results import earns, facts, headline, search_facts, terms
+from plainpolicy.telling.teams import conferring, member_card, member_summary, own_labels
+
+_RULES_SHOWN = 25
+_ROWS_SHOWN = 30
+
+
+def show_result(subject: Subject, result: Result, as_json: bool) -> None:
+    """Print the notices, and then the result as JSON or in words."""
+    output.notify(result.notices)
+    if as_json:
+        output.print_json(result.to_dict())
+    else:
+        output.show(*_told(subject, result))
+
+
+def _told(subject: Subject, result: Result) -> Iterator[Block]:
+    model, budgeted = first_model(subject), BudgetDetails.find(result) is not None
+    yield from map(blocks.headline, headline(subject, result))
+    yield from _rules(models_of(subject).before_costs() if budgeted else subject, result.policy)
+    found = facts(subject, result)
+    if budgeted:
+        found += further_facts(model, result)
+    if FloorDetails.find(result):
+        found += promise_facts(model, result)
+    yield blocks.figures(*found, *search_facts(subject, result))
+    if budgeted:
+        yield from spread(result)
+        yield blocks.say(*risks(result), *without_lottery(model, result))
+    if isinstance(subject, TeamModel):
+        yield from conferring(subject, result)
+    yield blocks.say(online_runs(model, result))
+    yield blocks.note(terms(subject, result))
+    if result.curve:
+        yield from _curve(model, result, result.curve, budgeted)
+
+
+def _rules(subject: Subject, plan: Plan) -> Iterator[Block]:
+    """The rules that the headline leaves out, where they are few enough to read."""
+    model = first_model(subject)
+    if isinstance(subject, TeamModel) and isinstance(plan, Team):
+        for index, (member, graph) in enumerate(zip(subject.members, plan.members, strict=True)):
+            yield blocks.say(f"{words.capital(member.name)}.", member_summary(subject, plan, index))
+            if graph.size <= _RULES_SHOWN and not is_told_whole(graph, own_labels(subject, index)):
+                yield from member_card(subject, plan, index)
+    elif isinstance(plan, Sites):
+        yield from site_table(models_of(subject), plan, most=_ROWS_SHOWN)
+        sites = list(zip(models_of(subject).names(), models_of(subject), plan.sites, strict=True))
+        for name, site, graph in sites[:_ROWS_SHOWN]:
+            if told := list(_rules(site, graph)):
+                yield from (blocks.heading(name), *told)
+    elif isinstance(plan, Graph):
+        branches = branches_of(model, plan)
+        for index, (_, graph) in enumerate(branches):
+            if graph.size <= _RULES_SHOWN and not is_told_whole(graph, model.labels):
+                yield blocks.heading(words.capital(plan_name(index)) * (len(branches) > 1))
+                yield from in_full(model, graph)
+
+
+def _curve(
+    model: Model, result: Result, points: Sequence[tuple[float, float]], budgeted: bool
+) -> Iterator[Block]:
+    stride, sign = -(-len(points) // _ROWS_SHOWN), rounding.sign(model)
+    rows = [
+        [rounding.precisely(limit if budgeted else sign * limit), rounding.precisely(sign * value)]
+        for limit, value in dict.fromkeys((*points[::stride], points[-1]))
+    ]
+    columns = ["Budget", earns(model)] if budgeted else ["At worst", "On average"]
+    yield blocks.table("The trade-off", columns, rows)
+    if stride > 1:
+        yield blocks.note(f"These are {len(rows)} of {len(points)} points; --json gives all.")
+    if curve := BudgetCurveDetails.find(result):
+        yield blocks.say(enough_money(model, points[0][0], curve.enough_budget))

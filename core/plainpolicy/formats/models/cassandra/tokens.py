@@ -1,0 +1,104 @@
+"""Text into statements: a keyword, a colon, and the words up to the next keyword."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import InputError
+from plainpolicy.model.names import finite_number
+
+ENTRIES = ("T", "O", "R")
+
+
+@dataclass(slots=True)
+class Statement:
+    """``words`` holds all that follows the keyword's colon; a further colon is a word.
+
+    Text before the first keyword makes a statement whose keyword is empty.
+    """
+
+    keyword: str
+    line: int
+    words: list[str] = field(default_factory=list)
+    breaks: list[tuple[int, int]] = field(default_factory=list)  # (first word, line)
+
+    def line_of(self, word: int) -> int:
+        """The line on which word number ``word`` stands."""
+        found = bisect_right(self.breaks, word, key=lambda pair: pair[0])
+        return self.breaks[found - 1][1] if found else self.line
+
+    def place(self, word: int = -1) -> str:
+        """The line of a word, or of the keyword, for a message."""
+        return f"line {self.line_of(word)}"
+
+    def numbers(self, first: int = 0) -> Floats:
+        """The words from ``first`` on, as finite numbers."""
+        words = self.words[first:]
+        with suppress(ValueError):
+            numbers = np.fromiter(map(float, words), np.float64, len(words))
+            if np.isfinite(numbers).all() and "_" not in "".join(words):
+                return numbers
+        return np.array([self.number(index) for index in range(first, len(self.words))])
+
+    def number(self, word: int) -> float:
+        """Word number ``word`` as a finite number."""
+        try:
+            return finite_number(self.words[word])
+        except InputError as error:
+            (fault,) = error.faults
+            raise InputError(fault.problem, fault.remedy, self.place(word)) from None
+
+
+def statements(text: str, keywords: Collection[str], mid_line: bool = True) -> Iterator[Statement]:
+    """The statements of ``text``, without its comments.
+
+    An unknown word and a colon at the start of a line begin a statement too, so that a mistyped
+    keyword is reported as such. With ``mid_line``, a keyword may follow other words on its line.
+    """
+    known = {keyword.lower(): keyword for keyword in keywords}
+    current = Statement("", 0)
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.partition("#")[0].replace(":", " : ").split()
+        done = 0
+        for first, colon in _openings(words, current, known, mid_line) if ":" in words else ():
+            _extend(current, words[done:first], number)
+            if current.keyword or current.words:
+                yield current
+            keyword = " ".join(words[first:colon])
+            current, done = Statement(known.get(keyword.lower(), keyword), number), colon + 1
+        _extend(current, words[done:], number)
+    if current.keyword or current.words:
+        yield current
+
+
+def _extend(statement: Statement, words: list[str], line: int) -> None:
+    if words:
+        if line != statement.line:
+            statement.breaks.append((len(statement.words), line))
+        statement.words += words
+
+
+def _openings(
+    words: list[str], current: Statement, known: Collection[str], mid_line: bool
+) -> Iterator[tuple[int, int]]:
+    """Where each keyword of a line begins, and where its colon is."""
+    in_entry = current.keyword in ENTRIES
+    awaits_name = in_entry and current.words[-1:] in ([], [":"])
+    for colon, word in enumerate(words):
+        if word != ":" or not colon:
+            continue
+        first = colon - 1
+        if in_entry and (words[first - 1] == ":" if first else awaits_name):
+            continue  # In "T: R : ...", R is a name.
+        if first and f"{words[first - 1]} {words[first]}".lower() in known:
+            first -= 1
+        keyword = " ".join(words[first:colon])
+        if not first or (mid_line and keyword.lower() in known):
+            in_entry = keyword.upper() in ENTRIES
+            yield first, colon

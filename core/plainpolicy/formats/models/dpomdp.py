@@ -1,0 +1,258 @@
+"""Reading the .dpomdp format of the MADP toolbox: Cassandra's format with joint fields."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, groupby, product
+from typing import NamedTuple, TypeVar
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import Fault, InputError, quoted, suggest
+from plainpolicy.formats import limits
+from plainpolicy.formats.models.cassandra import preamble
+from plainpolicy.formats.models.cassandra.entries import Entries
+from plainpolicy.formats.models.cassandra.tables import Pick
+from plainpolicy.formats.models.cassandra.tokens import ENTRIES, Statement, statements
+from plainpolicy.formats.models.dpomdp_writer import write
+from plainpolicy.model import Model
+from plainpolicy.model.names import Names, whole_number
+from plainpolicy.model.team import Member, TeamModel, default_names, joint_names
+from plainpolicy.model.words import counted
+
+__all__ = ["EXTENSION", "looks_like_team", "read", "write"]
+
+EXTENSION = ".dpomdp"
+MAX_MEMBERS = 64
+
+_PREAMBLE = ("agents", *preamble.KEYWORDS)
+_SIGN = re.compile(r"^[ \t]*agents[ \t]*:", re.M | re.I)
+_ENTRY = re.compile(r"^[ \t]*[TOR][ \t]*:", re.M | re.I)
+_DATA = re.compile(r"[-+.\d]|(uniform|identity|reset|nan|inf)$", re.I)
+_EXAMPLES = {
+    "agents": "'agents: 2'",
+    "discount": "'discount: 1'",
+    "states": "'states: calm poached'",
+    "actions": "'actions:', with each member's actions on a line below it,",
+    "observations": "'observations:', with each member's observations on a line below it,",
+}
+_Read = TypeVar("_Read")
+
+
+class _Joint(Names):
+    """The joint actions or observations, with each member's ``own``."""
+
+    def __init__(self, kind: str, own: Sequence[Names], members: Sequence[str], place: str) -> None:
+        limits.require_within(math.prod(map(len, own)), limits.MAX_NAMES, f"joint {kind}s", place)
+        super().__init__(f"joint {kind}", joint_names(names.names for names in own))
+        self.own, self._members, self._part = own, members, kind
+        self._known: dict[tuple[str, ...], Pick] = {("*",): range(len(self))}
+
+    def pick(self, words: Sequence[str], place: str) -> Pick:
+        """One name or * for each member, or one * or position for them all."""
+        if (found := self._known.get(key := tuple(words))) is None:
+            found = self._resolve(words, place)
+            if len(found) == 1:
+                self._known[key] = found
+        return found
+
+    def _resolve(self, words: Sequence[str], place: str) -> Pick:
+        if len(words) == len(self.own):
+            return self._combine(words, place)
+        position = whole_number(words[0]) if len(words) == 1 else None
+        if position is not None and position < len(self):
+            return (position,)
+        example = " ".join(names.names[0] for names in self.own)
+        raise InputError(
+            f"The {self.kind} {quoted(' '.join(words))} has {counted(len(words), 'part')}, "
+            f"but the team has {counted(len(self.own), 'member')}.",
+            f"Give one {self._part} for each member, as in {quoted(example)}, and then a colon.",
+            place,
+        )
+
+    def _combine(self, words: Sequence[str], place: str) -> Pick:
+        if set(words) == {"*"}:
+            return range(len(self))
+        offsets, stride = [], len(self)
+        for word, names, member in zip(words, self.own, self._members, strict=True):
+            stride //= len(names)
+            try:
+                chosen = range(len(names)) if word == "*" else [names.find(word)]
+            except InputError:
+                problem = f"There is no {self._part} {quoted(word)} for {member}."
+                raise InputError(problem, suggest(word, names.names), place) from None
+            offsets.append([stride * position for position in chosen])
+        return tuple(map(sum, product(*offsets)))
+
+
+class _TeamHeader(NamedTuple):
+    members: tuple[str, ...]
+    states: Names
+    actions: _Joint
+    observations: _Joint
+    start: Floats
+    discount: float
+    is_cost: bool
+
+
+def looks_like_team(text: str) -> bool:
+    """Whether ``text`` has an ``agents:`` line before its first T, O or R line."""
+    entry = _ENTRY.search(text)
+    return _SIGN.search(text, 0, entry.start() if entry else len(text)) is not None
+
+
+def read(text: str) -> TeamModel:
+    """The team in ``text``, or an error with all its faults."""
+    given, faults, rest = _split(statements(text, (*_PREAMBLE, *ENTRIES), mid_line=False))
+    header = _read_header(given, faults)
+    entries = Entries(header.states, header.actions, header.observations, header.start)
+    unread = entries.add_all(rest, faults, _picks, _stray)
+    try:
+        stage = entries.finish(header.is_cost, unread)
+    except InputError as error:  # Joint names are spelt as the file spells them.
+        raise type(error).of(map(_as_written, error.faults)) from None
+    shared = Model(
+        header.states.names,
+        header.actions.names,
+        header.observations.names,
+        (stage,),
+        header.start,
+        header.discount,
+        is_cost=header.is_cost,
+    )
+    own = zip(header.members, header.actions.own, header.observations.own, strict=True)
+    return TeamModel(tuple(Member(name, a.names, o.names) for name, a, o in own), shared)
+
+
+def _as_written(fault: Fault) -> Fault:
+    return Fault(*(part.replace(" + ", " ") for part in (fault.problem, fault.remedy, fault.place)))
+
+
+def _split(
+    stream: Iterator[Statement],
+) -> tuple[dict[str, Statement], list[Fault], Iterator[Statement]]:
+    """The statements before the first entry by keyword, their faults, and all the rest."""
+    given: dict[str, Statement] = {}
+    faults: list[Fault] = []
+    for statement in stream:
+        if statement.keyword in ENTRIES:
+            return given, faults, chain([statement], stream)
+        if statement.keyword in _PREAMBLE:
+            given[statement.keyword.split()[0]] = statement
+        elif len(faults) < limits.MAX_FAULTS:
+            faults.append(_stray(statement))
+    return given, faults, stream
+
+
+def _read_header(given: dict[str, Statement], faults: list[Fault]) -> _TeamHeader:
+    """Add to ``faults``, and raise them only if the entries cannot be read without the names."""
+
+    def attempt(key: str, reader: Callable[[Statement], _Read]) -> _Read | None:
+        try:
+            return reader(given[key]) if key in given else None
+        except InputError as error:
+            faults.extend(error.faults)
+            return None
+
+    for key in (key for key in _EXAMPLES if key not in given):
+        remedy = f"Add one such as {_EXAMPLES[key]} above the T, O and R lines."
+        faults.append(Fault(f"There is no '{key}:' line.", remedy, key))
+    members = attempt("agents", _read_members)
+    discount = attempt("discount", preamble.read_discount)
+    is_cost = attempt("values", preamble.read_is_cost)
+    states = attempt("states", lambda line: preamble.read_names("state", line.words, line.place()))
+    if members is None:
+        raise InputError.of(faults)
+    actions = attempt("actions", lambda line: _read_joint(line, members))
+    seen = attempt("observations", lambda line: _read_joint(line, members))
+    if states is None or actions is None or seen is None:
+        raise InputError.of(faults)
+    start = attempt("start", lambda line: preamble.read_start(line, states))
+    start = preamble.read_start(None, states) if start is None else start
+    return _TeamHeader(members, states, actions, seen, start, discount or 0.0, bool(is_cost))
+
+
+def _read_members(statement: Statement) -> tuple[str, ...]:
+    words, place = " ".join(statement.words).replace(",", " ").split(), statement.place()
+    count = whole_number(words[0]) if len(words) == 1 else None
+    limits.require_within(count or len(words), MAX_MEMBERS, "agents", place)
+    if len(words) == 1 and count is None and _DATA.match(words[0]):
+        problem = f"The number of agents is {quoted(words[0])}."
+        raise InputError(problem, "Give a whole number, or their names.", place)
+    names = preamble.read_names("agent", words, place).names
+    return default_names(count) if count else names
+
+
+def _read_joint(statement: Statement, members: Sequence[str]) -> _Joint:
+    kind = statement.keyword.removesuffix("s")
+    lines = [
+        (line, [statement.words[at] for at in group])
+        for line, group in groupby(range(len(statement.words)), statement.line_of)
+    ]
+    if len(lines) != len(members):
+        raise InputError(
+            f"The {kind}s take {counted(len(lines), 'line')}, "
+            f"but the team has {counted(len(members), 'member')}.",
+            f"Give each member's {kind}s, or their number, on one line of its own.",
+            statement.place(),
+        )
+    own = [preamble.read_names(kind, words, f"line {line}") for line, words in lines]
+    return _Joint(kind, own, members, statement.place())
+
+
+def _picks(statement: Statement, fields: tuple[Names, ...]) -> tuple[list[Pick], int]:
+    """What the fields between the colons stand for, and where the data begin."""
+    words, at = statement.words, 0
+    picks: list[Pick] = []
+    colons = words.count(":")
+    for index, names in enumerate(fields):
+        end = words.index(":", at) if index < colons else _open_end(statement, at, names)
+        if index == colons and index and end == at:
+            break
+        place = statement.place(at)
+        if end == at:
+            raise InputError(f"The {names.kind} is missing.", "Give a name, or * for all.", place)
+        if isinstance(names, _Joint):
+            picks.append(names.pick(words[at:end], place))
+        elif end == at + 1:
+            picks.append(range(len(names)) if words[at] == "*" else (names.find(words[at], place),))
+        else:
+            raise _misplaced_colon(statement, fields, at)
+        at = end + (index < colons)
+        if index == colons:
+            break
+    if colons > len(fields):
+        raise _misplaced_colon(statement, fields, words.index(":", at))
+    return picks, at
+
+
+def _open_end(statement: Statement, at: int, names: Names) -> int:
+    """Where a field ends that no colon closes; ``at`` itself if the data begin there."""
+    words = statement.words
+    if at == len(words) or (at and _DATA.match(words[at])):
+        return at
+    if at and statement.line_of(at) != statement.line_of(at - 1):
+        return at
+    end, line = at + 1, statement.line_of(at)
+    widest = min(len(words), at + (len(names.own) if isinstance(names, _Joint) else 1))
+    while end < widest and statement.line_of(end) == line:
+        end += 1
+    return at + 1 if words[at] == "*" and end == len(words) and words[-1] != "*" else end
+
+
+def _misplaced_colon(statement: Statement, fields: Sequence[Names], at: int) -> InputError:
+    form = " : ".join(names.kind for names in fields)
+    remedy = f"Write '{statement.keyword}: {form} : number', with no spaces inside a name."
+    return InputError("A colon is missing or out of place.", remedy, statement.place(at))
+
+
+def _stray(statement: Statement) -> Fault:
+    keyword = statement.keyword
+    if not keyword:
+        problem = f"{quoted(' '.join(statement.words[:8]))} is not part of any statement."
+        remedy = "Begin with a keyword and a colon, as in 'agents: 2', or with # for a comment."
+        return Fault(problem, remedy, statement.place(0))
+    late = f"'{keyword}:' comes too late.", "Move it above the T, O and R lines."
+    unknown = f"There is no keyword {quoted(keyword)}.", suggest(keyword, (*_PREAMBLE, *ENTRIES))
+    return Fault(*(late if keyword in _PREAMBLE else unknown), statement.place())

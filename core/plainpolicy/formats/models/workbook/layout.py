@@ -1,0 +1,168 @@
+"""The tables, their columns and the settings: what each is called, and what it is for."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+FORMAT = "plainpolicy.workbook/1"
+EVERY = ("all", "*", "any", "every", "(all)")
+"""Words that stand for every action, state or observation, unless one has that name."""
+
+
+def folded(word: str) -> str:
+    """A heading without its case, punctuation, plural or unit.
+
+    >>> folded(" Next_States "), folded("Cost ($)")
+    ('next state', 'cost')
+    """
+    bare = re.sub(r"\([^()]*\)", "", word[:100]).casefold()
+    return " ".join(re.findall(r"[^\W_]+", bare)).removesuffix("s")
+
+
+@dataclass(frozen=True)
+class Column:
+    """``key`` is also its heading in the long CSV, and ``names`` the table that it refers to."""
+
+    key: str
+    title: str
+    aliases: tuple[str, ...] = ()
+    needed: bool = False
+    names: str = ""
+    is_number: bool = False
+
+    @property
+    def headings(self) -> set[str]:
+        """Each heading that means this column."""
+        return {folded(word) for word in (self.key, self.title, *self.aliases)}
+
+
+@dataclass(frozen=True)
+class TableKind:
+    """One of the tables. ``guide`` stands above it in a workbook."""
+
+    name: str
+    guide: str
+    columns: tuple[Column, ...]
+    needed: bool = True
+
+
+def _names(title: str) -> tuple[Column, Column]:
+    return (
+        Column("name", title, needed=True, names=f"{title}s"),
+        Column("description", "Description", ("meaning",)),
+    )
+
+
+_ACTION = Column("action", "Action", names="Actions")
+_STATE = Column("state", "State", ("from", "from state"), names="States")
+_YEAR = Column("year", "From year", ("step", "from step"), is_number=True)
+_CHANCE = Column("value", "Chance", ("probability", "prob"), needed=True, is_number=True)
+_YEARS = " 'From year' (1, 2, ...) is optional: such rows hold until a later year's replace them."
+
+KINDS = (
+    TableKind(
+        "Settings",
+        "Change the values in the second column. Then fill in the other sheets from left to right.",
+        (Column("name", "Setting", needed=True), Column("value", "Value", needed=True)),
+    ),
+    TableKind(
+        "States",
+        "What may be true. The start chances sum to 1. Put yes under 'Good' where the goal is met. "
+        "Optional: 'Final reward' is earned at the horizon, and 'View' names the part of a state "
+        "that is always in plain view.",
+        (
+            *_names("State"),
+            Column("start", "Start chance", is_number=True),
+            Column("good", "Good"),
+            Column("final", "Final reward", ("terminal", "terminal reward"), is_number=True),
+            Column("view", "View"),
+        ),
+    ),
+    TableKind(
+        "Actions",
+        "What can be done. Plans use the description as an order, such as 'manage the reserve'.",
+        _names("Action"),
+    ),
+    TableKind(
+        "Observations",
+        "What may be seen after an action. Plans use the description, such as 'a sighting'.",
+        _names("Observation"),
+    ),
+    TableKind(
+        "Transitions",
+        "The chance of each next state. For one action and one state the chances sum to 1; type "
+        "'rest' for whatever is left. 'all' stands for every action or state." + _YEARS,
+        (
+            _ACTION,
+            Column("state", "From state", ("from",), needed=True, names="States"),
+            Column("next state", "To state", ("to", "next"), needed=True, names="States"),
+            _CHANCE,
+            _YEAR,
+        ),
+    ),
+    TableKind(
+        "Detection",
+        "The chance of each observation, given the state after the action. For one action and one "
+        "state the chances sum to 1; type 'rest' for whatever is left. 'all' stands for every "
+        "action or state." + _YEARS,
+        (
+            _ACTION,
+            Column("state", "State", ("true state",), needed=True, names="States"),
+            Column("observation", "Observation", ("seen",), needed=True, names="Observations"),
+            _CHANCE,
+            _YEAR,
+        ),
+    ),
+    TableKind(
+        "Rewards",
+        "What one step is worth; what is not listed is worth 0. Rows do not add up: one that names "
+        "an action or a state replaces one that says 'all'. 'To state' and 'Observation' are "
+        "optional." + _YEARS,
+        (
+            _ACTION,
+            _STATE,
+            Column("value", "Reward", ("benefit",), needed=True, is_number=True),
+            Column("next state", "To state", ("to", "next"), names="States"),
+            Column("observation", "Observation", ("seen",), names="Observations"),
+            _YEAR,
+        ),
+    ),
+    TableKind(
+        "Costs",
+        "What each action costs for one step. Leave the sheet empty if there are no costs. 'Kind' "
+        "is optional and tells several costs apart; budgets apply to the first." + _YEARS,
+        (
+            _ACTION,
+            _STATE,
+            Column("value", "Cost", needed=True, is_number=True),
+            Column("name", "Kind", ("cost name",)),
+            _YEAR,
+        ),
+        needed=False,
+    ),
+)
+KIND = {kind.name: kind for kind in KINDS}
+
+CHARGED = "Take costs off rewards"
+SETTINGS = {
+    "Title": "What to call the problem.",
+    "Discount": "What a reward is worth one step later, from 0 to 1.",
+    "Horizon": "The number of decisions. Leave it blank for no end.",
+    "Step": "The unit of time, such as year.",
+    "Reward unit": "What rewards are counted in.",
+    "Cost unit": "What costs are counted in.",
+    "Goal": "What is true in the good states, such as: the population survives.",
+    "Values": "reward if more is better on the sheet Rewards, or cost if less is.",
+    CHARGED: "yes, no (costs count only against a budget), or one kind of cost.",
+    "Format": "Leave this as it is.",
+}
+"""Each setting, and the note beside it."""
+
+LABEL_SETTINGS = {
+    "Title": "title",
+    "Step": "step",
+    "Reward unit": "unit",
+    "Cost unit": "cost_unit",
+    "Goal": "goal",
+}

@@ -1,0 +1,193 @@
+"""A model as the rows of its tables, and those as a workbook or one long CSV."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import InputError, quoted
+from plainpolicy.formats import limits
+from plainpolicy.formats.models.workbook import layout
+from plainpolicy.formats.models.workbook.layers import MAX_YEARS
+from plainpolicy.formats.models.workbook.tables import LONG_COLUMNS, as_text
+from plainpolicy.formats.tables import spreadsheets
+from plainpolicy.formats.tables.spreadsheets import Cell, Sheet
+from plainpolicy.model import Model, Stage
+from plainpolicy.model.names import Names
+from plainpolicy.model.stage import entry_rows
+
+Rows: TypeAlias = dict[str, list[tuple[Cell, ...]]]
+"""For each table, its rows, with a cell for each column of its kind."""
+
+_SPELT_OUT = 200
+"""A table of up to this many numbers is written in full, zeros and all, to be filled in."""
+
+
+def write_workbook_model(model: Model) -> tuple[bytes, tuple[str, ...]]:
+    """The .xlsx file, and notices of what it cannot hold."""
+    rows, sheets = rows_of(model), []
+    for kind in layout.KINDS:
+        header, body = [column.title for column in kind.columns], rows[kind.name]
+        if kind.name == "Settings":
+            header.append("Note")
+            body = [(*row, layout.SETTINGS[str(row[0])]) for row in body]
+        choices = {index: c.names for index, c in enumerate(kind.columns) if c.names}
+        sheets.append(Sheet(kind.name, kind.guide, header, body, choices))
+    return spreadsheets.write_workbook(sheets), _changed(model)
+
+
+def write_csv_model(model: Model) -> tuple[bytes, tuple[str, ...]]:
+    """The long CSV, and notices of what it cannot hold."""
+    rows = rows_of(model)
+    used = {"table", "name", "value", "description"} | {
+        column.key
+        for kind in layout.KINDS
+        for index, column in enumerate(kind.columns)
+        if any(row[index] is not None for row in rows[kind.name])
+    }
+    columns = [column for column in LONG_COLUMNS if column.key in used]
+    cells = (sum(map(len, rows.values())) + 1) * len(columns)
+    limits.require_within(cells, limits.MAX_CELLS, "cells")
+    lines: list[Sequence[Cell]] = [[column.title for column in columns]]
+    for kind in layout.KINDS:
+        word, keys = layout.folded(kind.name), [column.key for column in kind.columns]
+        at = [keys.index(column.key) if column.key in keys else None for column in columns[1:]]
+        lines += ([word, *(None if i is None else row[i] for i in at)] for row in rows[kind.name])
+    return spreadsheets.write_csv(lines), _changed(model)
+
+
+def rows_of(model: Model) -> Rows:
+    """The rows that read back as ``model``."""
+    limits.require_within(len(model.stages), MAX_YEARS, "years of tables")
+    count = sum(s.transitions.nnz + s.detection.nnz for s in model.stages)
+    limits.require_within(count, limits.MAX_CELLS, "chances")
+    labels, every = model.labels, _word_for_all(model)
+    rows: Rows = {
+        "Settings": list(_settings(model)),
+        "States": list(_states(model)),
+        "Actions": [(name, labels.actions.get(name)) for name in model.actions],
+        "Observations": [(name, labels.observations.get(name)) for name in model.observations],
+        **{kind.name: [] for kind in layout.KINDS[4:]},
+    }
+    for index, stage in enumerate(model.stages):
+        year = index + 1 if len(model.stages) > 1 else None
+        for name, table, columns in (
+            ("Transitions", stage.transitions, model.states),
+            ("Detection", stage.detection, model.observations),
+        ):
+            rows[name] += ((*row, year) for row in _chances(model, table, columns, every))
+        rows["Rewards"] += ((*row, year) for row in _rewards(model, stage, every))
+        for name, cost in stage.costs.items():
+            kind = None if model.cost_names == ("cost",) else name
+            rows["Costs"] += ((*row, kind, year) for row in _amounts(model, cost, every, False))
+    return rows
+
+
+def _word_for_all(model: Model) -> str:
+    lists = [Names("", names) for names in (model.states, model.actions, model.observations)]
+    for names in (*(each.names for each in lists), model.views):
+        if len({as_text(name) for name in names} - {""}) < len(names):
+            problem = "Some names are blank, or differ only in the spaces around them."
+            raise InputError(problem, "Rename them, or save the model as JSON.")
+    for word in layout.EVERY:
+        if not any(names.has(word) for names in lists):
+            return word
+    raise InputError(f"The names leave none of {layout.EVERY} to mean all.", "Rename one.")
+
+
+def _changed(model: Model) -> tuple[str, ...]:
+    names = (*model.states, *model.actions, *model.observations, *model.views)
+    if odd := [name for name in names if as_text(name) != name]:
+        return (f"Spaces round names such as {quoted(odd[0])}, and unusual ones, are not kept.",)
+    return ()
+
+
+def _settings(model: Model) -> Iterator[tuple[Cell, ...]]:
+    values: dict[str, Cell] = {
+        name: getattr(model.labels, field) or None for name, field in layout.LABEL_SETTINGS.items()
+    }
+    values |= {"Discount": model.discount, "Horizon": model.horizon, "Format": layout.FORMAT}
+    values["Values"] = "cost" if model.is_cost else "reward"
+    charged: Sequence[str] = model.charged or ["no"]
+    if model.charged == model.cost_names and not Names("", model.cost_names).has("yes"):
+        charged = ["yes"]
+    elif not model.charged and Names("", model.cost_names).has("no"):
+        charged = ["false"]
+    for name in layout.SETTINGS:
+        yield from ((name, v) for v in (charged if name == layout.CHARGED else [values[name]]))
+
+
+def _states(model: Model) -> Iterator[tuple[Cell, ...]]:
+    good, width = set(model.labels.good_states), len(model.states) // max(1, len(model.views))
+    final = (-model.terminal if model.is_cost else model.terminal).tolist()
+    for index, (name, start) in enumerate(zip(model.states, model.start.tolist(), strict=True)):
+        view = model.views[index // width] if model.views else None
+        flag = "yes" if name in good else None
+        yield name, model.labels.states.get(name), start, flag, final[index] or None, view
+
+
+def _chances(
+    model: Model, table: csr_array, columns: Sequence[str], every: str
+) -> Iterator[tuple[Cell, ...]]:
+    size = len(model.states)
+    if table.shape[0] * len(columns) <= _SPELT_OUT:
+        for row, chances in enumerate(table.toarray().tolist()):
+            head = model.actions[row // size], model.states[row % size]
+            yield from ((*head, *pair) for pair in zip(columns, chances, strict=True))
+        return
+    # A state's first row serves every action, and only the actions that differ are listed.
+    rows = np.arange(table.shape[0])
+    differs = np.diff((table != table[rows % size]).indptr) > 0
+    shared = (~differs).reshape(-1, size).sum(axis=0) > 1
+    kept = np.flatnonzero(differs | (rows < size))
+    part = table[kept]
+    entries = kept[entry_rows(part)].tolist(), part.indices.tolist(), part.data.tolist()
+    for row, column, chance in zip(*entries, strict=True):
+        action = every if row < size and shared[row] else model.actions[row // size]
+        yield action, model.states[row % size], columns[column], chance
+
+
+def _amounts(model: Model, table: Floats, every: str, by_state: bool) -> Iterator[tuple[Cell, ...]]:
+    """An (A, S) table, with 'all' where that says the same in fewer rows."""
+    if by_state and np.all(table == table[0]) and len(table) > 1:
+        yield from ((every, *pair) for pair in zip(model.states, table[0].tolist(), strict=True))
+        return
+    for action, row in zip(model.actions, table, strict=True):
+        values, counts = np.unique(row, return_counts=True)
+        usual, listed = float(values[counts.argmax()]), np.ones(len(row), bool)
+        if table.size > _SPELT_OUT or (len(values) == 1 and not by_state):
+            yield action, every, usual
+            listed = row != usual
+        yield from ((action, model.states[s], float(row[s])) for s in np.flatnonzero(listed))
+
+
+def _rewards(model: Model, stage: Stage, every: str) -> Iterator[tuple[Cell, ...]]:
+    sign, size = -1.0 if model.is_cost else 1.0, len(model.states)
+    spent = sum((stage.costs[name] for name in model.charged), np.zeros_like(stage.reward))
+    if stage.outcome_reward is None:
+        table = sign * _before(stage.reward, spent) + 0.0
+        yield from ((*row, None, None) for row in _amounts(model, table, every, True))
+        return
+    rows, arrivals = entry_rows(stage.transitions), stage.transitions.indices
+    gross = sign * _before(stage.outcome_reward, spent.reshape(-1, 1)[rows]) + 0.0
+    limits.require_within(int(np.count_nonzero(gross)), limits.MAX_CELLS, "rewards")
+    yield every, every, 0.0, None, None
+    for move in np.flatnonzero(gross.any(axis=1)).tolist():
+        head = model.actions[rows[move] // size], model.states[rows[move] % size]
+        arrival, rewards = model.states[arrivals[move]], gross[move].tolist()
+        if len(set(rewards)) == 1:
+            yield *head, rewards[0], arrival, None
+        else:
+            pairs = zip(model.observations, rewards, strict=True)
+            yield from ((*head, reward, arrival, seen) for seen, reward in pairs if reward)
+
+
+def _before(net: Floats, spent: Floats) -> Floats:
+    """The reward before costs, as a round figure wherever that gives back the same ``net``."""
+    gross = net + spent
+    rounded = np.round(gross, 9)
+    return np.where(rounded - spent == net, rounded, gross)

@@ -1,0 +1,1 @@
+"""The formats of plans and results. ``reader`` and ``writer`` choose among them."""

@@ -1,0 +1,181 @@
+"""The history table: the columns ``action``, ``observation`` and, optionally, ``year``."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from plainpolicy.errors import Fault, InputError, quoted, suggest
+from plainpolicy.formats import limits
+from plainpolicy.model import Model
+from plainpolicy.model.names import Names
+from plainpolicy.model.team import Member
+from plainpolicy.policy.field.following import Entry
+
+MOST_STEPS = 10_000
+
+_HEADINGS = {
+    **dict.fromkeys(("action", "actions", "done"), "action"),
+    **dict.fromkeys(("observation", "observations", "seen"), "observation"),
+    **dict.fromkeys(("year", "years", "step", "steps"), "year"),
+}
+_HEADER_WITHIN = 20
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_WHOLE = re.compile(r"[+-]?[0-9]{1,9}(?:[.,]0+)?")
+
+
+class History(NamedTuple):
+    """The entries in order, and the number of the first where the table gives one."""
+
+    entries: tuple[Entry, ...]
+    first: int | None = None
+
+
+class _HistoryRow(NamedTuple):
+    place: str
+    action: str
+    observation: str
+    year: str = ""
+    surplus: bool = False
+
+
+def read_history(text: str, who: Model | Member) -> History:
+    """A history from a table. Rows with years may come in any order, but none may be missing."""
+    try:
+        for delimiter in ",;\t":
+            if (rows := _rows(text, delimiter, who.labels.step.lower())) is not None:
+                break
+        else:
+            remedy = "Begin with the line 'year,action,observation'."
+            raise InputError(
+                "No row has the headings 'action' and 'observation'.", remedy, "line 1"
+            )
+    except csv.Error as error:
+        raise InputError(f"The table cannot be read: {error}.", "Save it again as CSV.") from None
+    if not any(row.year for row in rows):
+        return History(_entries(rows, who))
+    dated = sorted(((_year(row), row) for row in rows), key=lambda pair: pair[0])
+    for (before, _), (year, row) in pairwise(dated):
+        if year == before:
+            raise InputError(f"There are two rows for {year}.", "Keep one.", row.place)
+        if year != before + 1:
+            remedy = "Add what was done then; what was seen may be left blank."
+            raise InputError(f"There is no row for {before + 1}.", remedy, row.place)
+    return History(_entries([row for _, row in dated], who), dated[0][0])
+
+
+def entries_from(pairs: Any, who: Model | Member) -> tuple[Entry, ...]:
+    """A history from (action, observation) pairs, in which None is an observation not recorded."""
+    remedy = "Give a list of (action, observation) pairs."
+    if not isinstance(pairs, Iterable) or isinstance(pairs, str | bytes | Mapping):
+        raise InputError("This is not a history.", remedy, "history")
+    rows = []
+    for number, pair in enumerate(pairs, 1):
+        place = f"{who.labels.step} {number}"
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise InputError(f"{quoted(pair)} is not a pair.", remedy, place)
+        rows.append(_HistoryRow(place, str(pair[0]), "" if pair[1] is None else str(pair[1])))
+        if number > MOST_STEPS:
+            break
+    return _entries(rows, who)
+
+
+def write_history(entries: Sequence[Entry], first: int = 1) -> str:
+    """The table that :func:`read_history` reads. No cell can pass for a spreadsheet's formula."""
+    table = io.StringIO()
+    writer = csv.writer(table, lineterminator="\n")
+    writer.writerow(["year", "action", "observation"])
+    for year, entry in enumerate(entries, first):
+        cells = (entry.action, entry.observation or "")
+        writer.writerow([year, *("'" * bool(_FORMULA.match(cell)) + cell for cell in cells)])
+    return table.getvalue()
+
+
+def _rows(text: str, delimiter: str, step: str) -> list[_HistoryRow] | None:
+    """The rows under the header, if there is a header with this delimiter."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    headings = {step: "year", **_HEADINGS}
+    for cells in reader:
+        header = [headings.get(cell.strip().lower(), "") for cell in cells]
+        if "action" in header and "observation" in header:
+            break
+        if reader.line_num >= _HEADER_WITHIN:
+            return None
+    else:
+        return None
+    for column in ("action", "observation", "year"):
+        if header.count(column) > 1:
+            problem = f"There are {header.count(column)} columns for the {column}."
+            raise InputError(problem, "Keep one.", f"line {reader.line_num}")
+    rows: list[_HistoryRow] = []
+    for cells in reader:
+        named = dict(zip(header, map(str.strip, cells), strict=False))
+        action, seen, year = (named.get(column, "") for column in ("action", "observation", "year"))
+        surplus = any(map(str.strip, cells[len(header) :]))
+        if action or seen or year or surplus:
+            rows.append(_HistoryRow(f"line {reader.line_num}", action, seen, year, surplus))
+        if len(rows) > MOST_STEPS:
+            raise _too_long()
+    return rows
+
+
+def _too_long() -> InputError:
+    return InputError("The history is too long.", f"Keep it to {MOST_STEPS:,} steps.")
+
+
+def _year(row: _HistoryRow) -> int:
+    if not _WHOLE.fullmatch(row.year):
+        problem = f"{quoted(row.year)} is not a year." if row.year else "The year is blank."
+        raise InputError(problem, "Give a whole number, or leave the column out.", row.place)
+    return int(re.split("[.,]", row.year)[0])
+
+
+def _entries(rows: Sequence[_HistoryRow], who: Model | Member) -> tuple[Entry, ...]:
+    if len(rows) > MOST_STEPS:
+        raise _too_long()
+    actions, sights = Names("action", who.actions), Names("observation", who.observations)
+    entries, faults = [], list[Fault]()
+    for row in rows:
+        try:
+            if row.surplus:
+                remedy = "Put quotes round a cell that holds a comma."
+                raise InputError("The row has more cells than the header.", remedy, row.place)
+            if not row.action:
+                raise InputError("The action is blank.", "Say what was done.", row.place)
+            action, seen = _name(row.action, actions, who.labels.actions, row.place), None
+            if row.observation:
+                seen = _name(row.observation, sights, who.labels.observations, row.place)
+            entries.append(Entry(action, seen))
+        except InputError as error:
+            faults += error.faults
+            if len(faults) >= limits.MAX_FAULTS:
+                break
+    if faults:
+        raise InputError.of(faults)
+    return tuple(entries)
+
+
+def _name(word: str, names: Names, phrases: Mapping[str, str], place: str) -> str:
+    """A name, or the model's own phrase for it.
+
+    A position will not do: in a field record, 1 is as likely to mean "seen" as "the second".
+    """
+    if word not in names.names and word.startswith("'") and _FORMULA.match(word[1:]):
+        word = word[1:]
+    if word in names.names:
+        return word
+    meant = [n for n in names.names if phrases.get(n, "").casefold() == word.casefold()]
+    if word.isdigit():
+        raise InputError(
+            f"There is no {names.kind} {quoted(word)}.", suggest(word, names.names), place
+        )
+    try:
+        return names.names[names.find(word, place)]
+    except InputError:
+        if len(meant) == 1:
+            return meant[0]
+        raise

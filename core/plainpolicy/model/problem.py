@@ -1,0 +1,137 @@
+"""A problem: named figures, and a function from their values to a model, a team or sites.
+
+A built-in case, an uploaded file and a model made in Python are all problems. That is why each of
+them can be saved in a study, given sliders and swept.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import InputError, suggest
+from plainpolicy.model.figures import FORMS, PARTS, Figure, find_figure, with_figures
+from plainpolicy.model.model import Model, require_value
+from plainpolicy.model.settings import Start, with_settings
+from plainpolicy.model.subject import Subject, first_model, kind_of, map_models, models_of
+from plainpolicy.model.team import TeamModel
+
+
+class Upload(NamedTuple):
+    """A file that a visitor sent. Its name is never used as a path."""
+
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Problem:
+    """How to make a subject, and what the user has changed since.
+
+    Attributes:
+        make: takes some of the ``figures`` by name, and returns the subject.
+        figures: the problem's own figures, at the values that ``make`` assumes.
+        name: what to call it.
+        case, files: the built-in case or the files behind ``make``. A study saves these.
+        parameters: the own figures that have been given other values.
+        edited: takes the place of what ``make`` returns. The original is kept to go back to.
+        horizon, discount, start, stages: settings, which are left out where the model's own hold.
+        costs: (A, S), a table that replaces the model's first cost.
+    """
+
+    make: Callable[..., Subject] | None = field(default=None, compare=False, repr=False)
+    figures: tuple[Figure, ...] = field(default=(), repr=False)
+    name: str = ""
+    case: str = ""
+    files: tuple[Upload, ...] = ()
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    edited: Subject | None = None
+    horizon: int | None = None
+    discount: float | None = None
+    start: Start = None
+    stages: tuple[Model, ...] = ()
+    costs: Floats | None = None
+
+    @cached_property
+    def given(self) -> Subject:
+        """The subject before the settings and the costs are put over it."""
+        if self.edited is not None:
+            return self.edited
+        assert self.make is not None
+        return self.make(**self.parameters)
+
+    @cached_property
+    def subject(self) -> Subject:
+        """The model, the team or the sites, as the user has set them."""
+
+        def ready(model: Model) -> Model:
+            model = with_settings(model, self.horizon, self.discount, self.start, self.stages)
+            return model if self.costs is None else model.with_cost(self.costs)
+
+        return map_models(self.given, ready)
+
+    @property
+    def model(self) -> Model:
+        """The subject of a problem that is known to be about one model."""
+        assert isinstance(self.subject, Model)
+        return self.subject
+
+    @property
+    def title(self) -> str:
+        """What to call the problem. It may be a user's text."""
+        if self.edited is None:
+            return self.name
+        if self.name:
+            return f"{self.name} (edited)"
+        titles = (model.labels.title or "Your model" for model in models_of(self.edited))
+        return ", ".join(dict.fromkeys(titles))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest that two problems share only if they give the same answers and reports."""
+        parts = (self.subject,) if isinstance(self.subject, TeamModel) else models_of(self.subject)
+        subject = [(part.fingerprint, part.notices) for part in parts]
+        settings = self.horizon, self.discount, self.start, self.costs is None
+        stages = [stage.fingerprint for stage in self.stages]
+        origin = self.title, self.case, dict(self.parameters), kind_of(self.subject)
+        return hashlib.sha256(repr((origin, settings, stages, subject)).encode()).hexdigest()
+
+    def solvable(self) -> Subject:
+        """The subject, unless its rewards add up without end. A team may still lack its horizon."""
+        if not isinstance(self.subject, TeamModel):
+            for model in models_of(self.subject):
+                require_value(model)
+        return self.subject
+
+    def own_figures(self) -> list[Figure]:
+        """The problem's own figures as they stand. Once the tables are edited, it has none."""
+        own = self.figures if self.edited is None else ()
+        return [replace(each, value=self.parameters.get(each.name, each.value)) for each in own]
+
+    def figure(self, name: str) -> Figure:
+        """One of the problem's own figures, or else one of those that every model has."""
+        own, name = {each.name: each for each in self.own_figures()}, str(name)
+        if (word := name.strip().lower()) in own:
+            return own[word]
+        if own and word.partition(":")[0] not in PARTS:
+            raise InputError(f"There is no figure '{name}'.", f"{suggest(name, own)} Or {FORMS}.")
+        return find_figure(first_model(self.subject), name)
+
+    def changed(self, changes: Mapping[str, float]) -> Problem:
+        """The problem with some figures set. Its own come first, as they remake the tables."""
+        own: dict[str, float] = {}
+        in_tables: dict[str, float] = {}
+        for name, value in changes.items():
+            figure = self.figure(name)
+            (own if figure.kind == "parameter" else in_tables)[figure.name] = figure.check(value)
+        problem = replace(self, parameters={**self.parameters, **own}) if own else self
+
+        def with_changes(model: Model) -> Model:
+            return with_figures(model, {find_figure(model, n): to for n, to in in_tables.items()})
+
+        subject = map_models(problem.subject, with_changes)  # Also refuses what cannot be made.
+        return Problem(edited=subject) if in_tables else problem

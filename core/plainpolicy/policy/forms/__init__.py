@@ -1,0 +1,1 @@
+"""The forms that a plan can take, and the changes to them that need no model."""

@@ -1,0 +1,178 @@
+"""A graph as arrays, with its counters spelt out and its names turned into numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from plainpolicy.arrays import Floats, Ints
+from plainpolicy.errors import Fault, InputError, suggest
+from plainpolicy.model import Model
+from plainpolicy.policy.forms.plans import Graph, Lottery, Target, chances
+
+NO_LINK = -1
+MAX_LINKS = 100_000_000
+"""The most (node, count, observation) triples that a graph may spell out to."""
+
+
+class Machine(NamedTuple):
+    """M machine states. The first are the graph's nodes at count 0; later counts follow them.
+
+    A *target* below M is that machine state, and any other is a lottery. Either way its
+    outcomes are the entries ``target_ptr[t]:target_ptr[t + 1]``.
+    """
+
+    action: Ints  # (M,)
+    link: Ints  # (M, O): a target, or NO_LINK
+    start: Ints  # (views or 1,): a target
+    rule: Ints  # (M,): the node of the graph
+    target_ptr: Ints
+    target_state: Ints
+    target_chance: Floats
+
+    def outcomes(self, target: int) -> Lottery:
+        """The (chance, machine state) pairs of a target."""
+        span = slice(self.target_ptr[target], self.target_ptr[target + 1])
+        return tuple(
+            zip(self.target_chance[span].tolist(), self.target_state[span].tolist(), strict=True)
+        )
+
+
+def machine_from(
+    action: ArrayLike,
+    link: ArrayLike,
+    start: ArrayLike,
+    lotteries: Sequence[Lottery] = (),
+    rule: ArrayLike | None = None,
+) -> Machine:
+    """A machine from a solver's arrays. Target ``M + i`` is ``lotteries[i]``."""
+    actions = np.array(action, dtype=np.int32)
+    states = np.arange(len(actions), dtype=np.int32)
+    draws = [draw for lottery in lotteries for draw in lottery]
+    sizes = np.r_[0, np.ones(len(actions)), [len(lottery) for lottery in lotteries]]
+    return Machine(
+        actions,
+        np.array(link, dtype=np.int32, order="C"),
+        np.array(start, dtype=np.int32, ndmin=1),
+        states if rule is None else np.array(rule, dtype=np.int32),
+        np.cumsum(sizes).astype(np.int64),
+        np.r_[states, [state for _, state in draws]].astype(np.int32),
+        np.r_[np.ones(len(actions)), [chance for chance, _ in draws]],
+    )
+
+
+def machine_of(model: Model, graph: Graph) -> Machine:
+    """The machine that follows ``graph`` on ``model``."""
+    return unroll(graph, model.actions, model.observations, model.views, model.horizon)
+
+
+def unroll(
+    graph: Graph,
+    actions: Sequence[str],
+    observations: Sequence[str],
+    views: Sequence[str] = (),
+    horizon: int | None = None,
+) -> Machine:
+    """The machine of a graph over the given names; a graph that does not fit them is refused."""
+    action_of, seen_of, view_of = numbering(actions), numbering(observations), numbering(views)
+    if faults := list(_faults(graph, action_of, seen_of, view_of)):
+        raise InputError.of(faults)
+    # A count that cannot run out within the horizon need not be kept that far.
+    repeats = [min(node.repeat, horizon or node.repeat) for node in graph.nodes]
+    size = sum(repeats)
+    if size * len(observations) > MAX_LINKS:
+        raise InputError(
+            f"The plan's counts add up to {size:,}, too many to evaluate.",
+            "Lower the largest 'repeat', or give a horizon.",
+        )
+    lotteries: dict[Lottery, int] = {}
+
+    def number(target: Target | None) -> int:
+        if not isinstance(target, tuple):
+            return NO_LINK if target is None else target
+        total = sum(chance for chance, _ in target)
+        lottery = tuple((chance / total, node) for chance, node in target if chance > 0)
+        return lotteries.setdefault(lottery, size + len(lotteries))
+
+    rule = np.empty(size, dtype=np.int32)
+    link = np.empty((size, len(observations)), dtype=np.int32)
+    free = graph.size
+    for index, (node, repeat) in enumerate(zip(graph.nodes, repeats, strict=True)):
+        counts = [index, *range(free, free + repeat - 1)]
+        free += repeat - 1
+        rule[counts] = index
+        link[counts] = np.array([*counts[1:], number(node.otherwise)])[:, None]
+        if node.next:
+            listed = np.ix_(counts, [seen_of[seen] for seen in node.next])
+            link[listed] = [number(target) for target in node.next.values()]
+    start = np.full(max(1, len(views)), number(graph.start))
+    for view, target in graph.start_when.items():
+        start[view_of[view]] = number(target)
+    action = np.array([action_of[node.action] for node in graph.nodes])
+    return machine_from(action[rule], link, start, list(lotteries), rule)
+
+
+def numbering(names: Sequence[str]) -> dict[str, int]:
+    """Each name's number. Another letter case will do, where that fits one name only."""
+    return _Numbering(names)
+
+
+class _Numbering(dict[str, int]):
+    def __init__(self, names: Sequence[str]) -> None:
+        super().__init__((name, number) for number, name in enumerate(names))
+
+    def _alike(self, name: object) -> list[int]:
+        wanted = str(name).strip().casefold()
+        return [number for known, number in self.items() if known.casefold() == wanted]
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or len(self._alike(name)) == 1
+
+    def __missing__(self, name: str) -> int:
+        if name not in self:
+            raise KeyError(name)
+        return self._alike(name)[0]
+
+
+def unknown(kind: str, name: str, known: Mapping[str, int], place: str) -> Fault:
+    """The fault of a plan that uses a name which the model lacks."""
+    remedy = suggest(str(name), known) if known else "Check that the plan is for this model."
+    return Fault(f"The model has no {kind} '{name}'.", remedy, place)
+
+
+def _faults(
+    graph: Graph,
+    actions: Mapping[str, int],
+    observations: Mapping[str, int],
+    views: Mapping[str, int],
+) -> Iterator[Fault]:
+    if not graph.nodes:
+        yield Fault("The plan has no nodes.", "Give at least one.")
+        return
+    for target in (graph.start, *graph.start_when.values()):
+        yield from _target_faults(target, graph.size, "start")
+    yield from (unknown("view", v, views, "start") for v in graph.start_when if v not in views)
+    for index, node in enumerate(graph.nodes):
+        place = f"node {index}"
+        if node.action not in actions:
+            yield unknown("action", node.action, actions, place)
+        if node.repeat < 1:
+            yield Fault(f"'repeat' is {node.repeat}.", "Give 1 or more.", place)
+        for seen, target in node.next.items():
+            if seen not in observations:
+                yield unknown("observation", seen, observations, place)
+            yield from _target_faults(target, graph.size, place)
+        if node.otherwise is not None:
+            yield from _target_faults(node.otherwise, graph.size, place)
+
+
+def _target_faults(target: Target, size: int, place: str) -> Iterator[Fault]:
+    lottery = chances(target)
+    for _, node in lottery:
+        if not 0 <= node < size:
+            yield Fault(f"There is no node {node}.", f"Use 0 to {size - 1}.", place)
+    if not (all(c >= 0 for c, _ in lottery) and abs(sum(c for c, _ in lottery) - 1) <= 1e-6):
+        yield Fault("A lottery's chances do not sum to 1.", "Make them sum to 1.", place)

@@ -1,0 +1,161 @@
+"""The one source of every figure that is shown for a plan."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from plainpolicy.errors import InputError
+from plainpolicy.model import Model
+from plainpolicy.model.subject import SiteModels, Subject, models_of
+from plainpolicy.model.team import TeamModel
+from plainpolicy.model.words import counted
+from plainpolicy.policy.forms.plans import Graph, Node, Plan, Sites, Team, Vectors
+from plainpolicy.policy.value.chain import Chain, ChainTooLargeError, graph_chain
+from plainpolicy.policy.value.graphs import graph_of
+from plainpolicy.policy.value.simulate import simulate
+from plainpolicy.policy.value.team import team_outlook
+from plainpolicy.policy.value.worst import most_spent, worst_case
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """What one plan earns and spends on its subject. Only this module makes one.
+
+    Attributes:
+        value: the expected total reward, discounted.
+        value_error: the standard error of ``value``; 0 when that is exact.
+        costs: the expected total of each named cost, discounted. The first adds up the first cost
+            of every site.
+        chains: the Markov chain of each graph. Vectors and teams have none.
+        given: the plan, unless it is still to be written out from the chain.
+    """
+
+    subject: Subject
+    value: float
+    value_error: float = 0.0
+    costs: Mapping[str, float] = field(default_factory=dict)
+    chains: tuple[Chain, ...] = ()
+    given: Plan | None = None
+
+    @property
+    def plan(self) -> Plan:
+        """The plan that these figures belong to."""
+        return self._written if self.given is None else self.given
+
+    @cached_property
+    def _written(self) -> Graph:
+        return graph_of(self.chains[0])
+
+    @property
+    def spend(self) -> float | None:
+        """The total of the model's first cost, if it has one."""
+        return next(iter(self.costs.values()), None)
+
+    @cached_property
+    def worst_case(self) -> float | None:
+        """The lowest payoff of any run, where the plan is made of graphs."""
+        return sum(map(worst_case, self.chains)) if self.chains else None
+
+    @cached_property
+    def most_spent(self) -> float | None:
+        """The most that any run spends, where the plan is made of graphs."""
+        return sum(map(most_spent, self.chains)) if self.chains else None
+
+
+def evaluate_plan(subject: Subject, plan: Plan, seed: int = 0, effort: float = 1.0) -> Evaluation:
+    """Follow ``plan``: exactly if it is made of graphs, and by seeded simulation for vectors."""
+    if isinstance(subject, TeamModel):
+        return Evaluation(subject, team_outlook(subject, plan).value, given=plan)
+    if not isinstance(subject, Model) and isinstance(plan, Sites):
+        return _exactly(subject, site_chains(models_of(subject), plan), plan)
+    model, *others = models_of(subject)
+    if others:
+        raise InputError(f"This plan is not for {1 + len(others)} sites.", "Give one model.")
+    if isinstance(plan := single_plan(plan), Graph):
+        return _exactly(model, [graph_chain(model, plan)], plan)
+    run = simulate(model, plan, seed, effort=effort)
+    value, *totals = run.totals.tolist()
+    costs = dict(zip(model.cost_names, totals, strict=True))
+    return Evaluation(model, value, run.error, costs, given=plan)
+
+
+def evaluate_chain(chain: Chain, graph: Graph | None = None) -> Evaluation:
+    """The figures of a plan whose chain is at hand. Left out, the graph is made when asked for."""
+    return _exactly(chain.model, [chain], graph)
+
+
+def graph_or_vectors(
+    model: Model,
+    make_chain: Callable[[], Chain],
+    vectors: Vectors,
+    *,
+    enough: float,
+    margin: float = 0.0,
+    seed: int = 0,
+    effort: float = 1.0,
+) -> Evaluation:
+    """Choose between the two forms in which a solver can give its plan.
+
+    The graph is preferred, because people can follow it and its value is exact. The vectors are
+    taken if the graph is too large to evaluate, or if it earns less than ``enough`` and they
+    clearly beat it by ``margin``.
+    """
+    try:
+        exact = evaluate_chain(make_chain())
+    except ChainTooLargeError:
+        return evaluate_plan(model, vectors, seed, effort)
+    if exact.value >= enough:
+        return exact
+    simulated = evaluate_plan(model, vectors, seed, effort)
+    return (
+        simulated if simulated.value - 2 * simulated.value_error > exact.value + margin else exact
+    )
+
+
+def evaluate_blind_plans(model: Model) -> list[Evaluation]:
+    """The plans that repeat one action whatever is seen, in the order of the actions."""
+    return [evaluate_plan(model, Graph((Node(action, {}, 0),))) for action in model.actions]
+
+
+def single_plan(plan: Plan) -> Graph | Vectors:
+    """``plan``, unless it is for a team or for several sites."""
+    if isinstance(plan, Graph | Vectors):
+        return plan
+    if isinstance(plan, Team):
+        raise InputError("This plan is for a team.", "Evaluate it on the team's model.")
+    raise InputError("This plan is for several sites.", "Give one model for each site.")
+
+
+def site_chains(models: SiteModels, plan: Sites) -> list[Chain]:
+    """The Markov chain of each site. Sites with the same model and graph objects share one."""
+    if len(models) != len(plan.sites):
+        raise InputError(
+            f"The plan is for {counted(len(plan.sites), 'site')}, not {len(models)}.",
+            "Give one model for each site, in the plan's order.",
+        )
+    models.check_alike()
+    known: dict[tuple[int, int], Chain] = {}
+    for number, (model, graph) in enumerate(zip(models, plan.sites, strict=True), 1):
+        try:
+            if (id(model), id(graph)) not in known:
+                known[id(model), id(graph)] = graph_chain(model, graph)
+        except InputError as error:
+            raise InputError.of(
+                replace(fault, place=f"site {number}, {fault.place}".strip(", "))
+                for fault in error.faults
+            ) from None
+    return [known[id(model), id(graph)] for model, graph in zip(models, plan.sites, strict=True)]
+
+
+def _exactly(subject: Subject, chains: Sequence[Chain], plan: Plan | None) -> Evaluation:
+    costs: dict[str, float] = defaultdict(float)
+    spend = next((name for chain in chains for name in chain.model.cost_names), "")
+    for chain in chains:
+        for index, name in enumerate(chain.model.cost_names):
+            if index == 0 or name != spend:
+                costs[name if index else spend] += chain.spend(name)
+    value = sum(chain.value() for chain in chains)
+    return Evaluation(subject, value, 0.0, dict(costs), tuple(chains), plan)

@@ -1,0 +1,202 @@
+"""The one place where a plan and its bounds become a result.
+
+A solver hands over its plan, what it has proved, and the limits that it was given. Nothing that it
+believes about the plan is taken on trust. The figures come from the evaluator, the limits and the
+bounds are checked against them, and only then is the status set.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from plainpolicy.errors import SolverError
+from plainpolicy.model.subject import Subject, largest_total, models_of
+from plainpolicy.policy.forms.lotteries import tosses_coin
+from plainpolicy.policy.forms.plans import Plan, graphs_in
+from plainpolicy.policy.value.evaluate import Evaluation, evaluate_plan
+from plainpolicy.policy.value.risk import chance_of_reaching
+from plainpolicy.result.details import Details, EvaluationDetails, with_details
+from plainpolicy.result.result import Result, Status
+
+_RELATIVE_ROUNDING = 1e-9
+"""Two figures count as the same if they differ by less than this share of their size."""
+
+_SUM_ROUNDING = 1e-10
+"""Sums also err by up to this share of the largest total that the model allows."""
+
+_EXPORT_LOSS = 0.1
+"""The share of the precision that a plan may lose in being written as a small graph."""
+
+_COARSEST_RESOLUTION = 1e-6
+"""A solver's coarse arithmetic excuses no gap larger than this share of the answer."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds:
+    """What a solver has proved about the best plan within the same budget or floor.
+
+    Attributes:
+        upper: no plan earns more.
+        lower: some plan earns this much. The plan that is handed over need not be that one.
+        own_lower: the plan that is handed over earns this much. This is used only where its
+            value has to be simulated.
+        precision: how close the bounds were asked to come.
+        resolution: the closest that the solver's arithmetic lets them come on this model.
+    """
+
+    upper: float
+    lower: float = -math.inf
+    own_lower: float = -math.inf
+    precision: float
+    resolution: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What the plan was asked to keep to.
+
+    Attributes:
+        size: the most rules, or the most vectors in one step.
+        budget: the most expected spend.
+        hard_budget: the most that any one run may spend.
+        floor: the least that any one run may earn.
+        risks: the most chance, at each site, of ever reaching each of these states.
+        lotteries: whether the plan may draw lots.
+    """
+
+    size: int | None = None
+    budget: float | None = None
+    hard_budget: float | None = None
+    floor: float | None = None
+    risks: Mapping[str, float] = field(default_factory=dict)
+    lotteries: bool = True
+
+
+def conclude(
+    subject: Subject,
+    plan: Plan | Evaluation,
+    method: str,
+    bounds: Bounds | None = None,
+    limits: Limits | None = None,
+    *,
+    stopped: bool = False,
+    details: Iterable[Details | None] = (),
+    **reported: Any,
+) -> Result:
+    """The result of ``plan``. Raises SolverError if it breaks a limit or passes its bound.
+
+    Args:
+        plan: the plan, or the evaluator's own record of it, so that no work is done twice.
+        stopped: whether time or memory ran out before the method reached its end.
+        reported: the fields of the result that only the solver knows, such as ``seconds``.
+    """
+    earned = plan if isinstance(plan, Evaluation) else evaluate_plan(subject, plan)
+    spend, worst = _within(limits or Limits(), earned)
+    if worst is not None:
+        reported["worst_case"] = worst
+    lower, upper = (None, None) if bounds is None else _tightened(bounds, earned)
+    result = Result(
+        policy=earned.plan,
+        value=earned.value,
+        value_error=earned.value_error,
+        spend=spend,
+        lower_bound=lower,
+        upper_bound=upper,
+        status=status_of(bounds, earned.value, earned.value_error, stopped),
+        method=method,
+        **reported,
+    )
+    return with_details(result, *details)
+
+
+def evaluated(subject: Subject, plan: Plan, seed: int = 0) -> Result:
+    """The result of a plan that no solver stands behind: its figures, with no bounds."""
+    earned, sites = evaluate_plan(subject, plan, seed), models_of(subject)
+    if earned.chains:
+        pairs = zip(sites, earned.chains, strict=True)
+        charged = [chain.spend(name) for site, chain in pairs for name in site.charged]
+    else:
+        charged = [earned.costs[name] for name in sites[0].charged if name in earned.costs]
+    benefit = EvaluationDetails(earned.value + sum(charged)) if charged else None
+    return conclude(subject, earned, "evaluate", worst_case=earned.worst_case, details=[benefit])
+
+
+def status_of(bounds: Bounds | None, value: float, error: float, stopped: bool) -> Status:
+    """The one rule: "optimal" if the bounds have met, and the plan is proved to lie with them.
+
+    >>> bounds = Bounds(upper=10.0, precision=0.01)
+    >>> [status_of(bounds, value, 0.0, stopped=False) for value in (9.995, 9.9)]
+    ['optimal', 'finished']
+    """
+    if bounds is not None and math.isfinite(bounds.upper):
+        size = max(abs(bounds.upper), abs(value))
+        close = max(bounds.precision, min(bounds.resolution, _COARSEST_RESOLUTION * size))
+        close += _SUM_ROUNDING * size
+        earns = max(value - 2 * error, bounds.own_lower) if error else value
+        met = bounds.upper - max(bounds.lower, earns) <= close
+        if met and bounds.upper - earns <= (1 + _EXPORT_LOSS) * close:
+            return "optimal"
+    return "stopped" if stopped else "finished"
+
+
+def checked_upper(upper: float, reached: float, subject: Subject) -> float:
+    """An upper bound, beside a value that some plan is known to reach.
+
+    Rounding alone can make the two cross, and the bound is then lifted to meet the value. If they
+    cross by more, the bound is wrong.
+    """
+    if reached <= upper:
+        return upper
+    if not reached - upper <= _rounding(reached, subject):
+        raise SolverError(f"A plan earns {reached:.12g}, above its upper bound of {upper:.12g}.")
+    return reached
+
+
+def allowance(budget: float, largest_spend: float) -> float:
+    """The budget, and as much more as rounding in the evaluator can add to an equal spend."""
+    return budget + 1e-10 * abs(budget) + 1e-15 * largest_spend
+
+
+def _rounding(figure: float, subject: Subject, of_costs: bool = False) -> float:
+    return _RELATIVE_ROUNDING * abs(figure) + _SUM_ROUNDING * largest_total(subject, of_costs)
+
+
+def _tightened(bounds: Bounds, earned: Evaluation) -> tuple[float, float]:
+    """An exact value is itself a lower bound. A simulated one proves nothing either way."""
+    lower = max(bounds.lower, bounds.own_lower if earned.value_error else earned.value)
+    return lower, checked_upper(bounds.upper, lower, earned.subject)
+
+
+def _within(limits: Limits, earned: Evaluation) -> tuple[float | None, float | None]:
+    """Check the limits. Returns the spend and, under a floor, the worst case.
+
+    A figure that passes its limit by rounding alone is given as the limit itself.
+    """
+    plan, subject, spend, worst = earned.plan, earned.subject, earned.spend, None
+    if limits.size is not None and plan.size > limits.size:
+        raise SolverError(f"The plan has {plan.size} rules, and only {limits.size} are allowed.")
+    if not limits.lotteries and any(map(tosses_coin, graphs_in(plan))):
+        raise SolverError("The plan draws lots, which is not allowed.")
+    if (budget := limits.budget) is not None and spend is not None and spend > budget:
+        # The solver and the evaluator may each have used up the allowance.
+        if spend - budget > 2 * (allowance(budget, largest_total(subject, True)) - budget) + 1e-13:
+            raise SolverError(f"The plan spends {spend:.12g} of a budget of {budget:.12g}.")
+        spend = budget
+    if (budget := limits.hard_budget) is not None:
+        most = math.inf if earned.most_spent is None else earned.most_spent
+        if most - budget > _rounding(budget, subject, of_costs=True):
+            raise SolverError(f"One run can spend {most:.12g} of a budget of {budget:.12g}.")
+    if (floor := limits.floor) is not None:
+        worst = -math.inf if earned.worst_case is None else earned.worst_case
+        if floor - worst > _rounding(floor, subject):
+            raise SolverError(f"One run can earn {worst:.12g}, below the floor of {floor:.12g}.")
+        worst = max(worst, floor)
+    for (state, limit), chain in product(limits.risks.items(), earned.chains):
+        chance = chance_of_reaching(chain, state) if state in chain.model.states else 0.0
+        if chance > limit + _RELATIVE_ROUNDING:
+            raise SolverError(f"The chance of '{state}' is {chance:.12g}, above {limit:.12g}.")
+    return spend, worst

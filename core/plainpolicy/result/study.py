@@ -1,0 +1,89 @@
+"""A study: a problem with all that was set and found for it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from plainpolicy.model.problem import Problem, Upload
+from plainpolicy.model.subject import Subject
+from plainpolicy.policy.value.evaluate import evaluate_plan
+from plainpolicy.result.conclude import conclude
+from plainpolicy.result.result import Result
+
+SMALL_PLAN, FIRST_PLAN = "Small plan", "First plan"
+"""The labels of a plan whose size was chosen, and of one that was found without being asked for."""
+
+# The study format keeps these three among its settings. Whoever records a scenario or a history
+# stores it under these keys. Every other setting is opaque to the core.
+SCENARIOS = "what-if.pinned"
+HISTORY = "field-guide.history-"  # Followed by a word that tells one history from another.
+FIRST_STEP = "field-guide.first"
+
+_ALTERED = (
+    "The figures saved with this plan are not what it earns on its model, so they were dropped "
+    "and the plan was evaluated again."
+)
+
+
+class Remembered(NamedTuple):
+    """A plan from some page, with the model (or team, or sites) that it was made for."""
+
+    model: Subject
+    result: Result
+
+
+@dataclass(eq=False)
+class Study:
+    """All that was opened, set and found in the explorer.
+
+    Attributes:
+        source: the problem.
+        settings: JSON values by "page.name".
+        attachments: files that pages were given beside the model, by "page.name".
+        plans: the latest plan under each label, oldest first.
+        current: the labels of the plans that were found since the source last changed.
+    """
+
+    source: Problem
+    settings: dict[str, Any] = field(default_factory=dict)
+    attachments: dict[str, Upload] = field(default_factory=dict)
+    plans: dict[str, Remembered] = field(default_factory=dict)
+    current: set[str] = field(default_factory=set)
+
+
+def scenarios_in(study: Study) -> dict[str, Any]:
+    """The changes of each named scenario. They are unchecked, as they may come from a file."""
+    scenarios = study.settings.get(SCENARIOS)
+    return scenarios if isinstance(scenarios, dict) else {}
+
+
+def histories_in(study: Study) -> list[list[tuple[int, int, Any, Any]]]:
+    """Each history as runs of like steps: first step, last step, action and observation."""
+    first, histories = study.settings.get(FIRST_STEP), []
+    for key, runs in study.settings.items():
+        rows, at = [], first if isinstance(first, int) else 1
+        for run in runs if key.startswith(HISTORY) and isinstance(runs, list) else ():
+            if isinstance(run, list) and len(run) == 3 and isinstance(run[2], int) and run[2] > 0:
+                rows.append((at, at + run[2] - 1, run[0], run[1]))
+                at += run[2]
+        if rows:
+            histories.append(rows)
+    return histories
+
+
+def confirmed(plan: Remembered, seed: int = 0) -> Remembered:
+    """``plan`` if it earns and spends what it says, or else with only what the evaluator gives."""
+    subject, result = plan
+    earned = evaluate_plan(subject, result.policy, seed)
+    noise = 6 * math.hypot(earned.value_error, result.value_error * bool(earned.value_error))
+    agrees = math.isclose(earned.value, result.value, rel_tol=1e-6, abs_tol=1e-9 + noise)
+    if result.spend is not None and not earned.value_error:
+        spent = math.nan if earned.spend is None else earned.spend
+        agrees = agrees and math.isclose(spent, result.spend, rel_tol=1e-6, abs_tol=1e-9)
+    if agrees and result.worst_case is not None and (worst := earned.worst_case) is not None:
+        agrees = result.worst_case <= worst + 1e-6 * (1 + abs(worst))
+    if agrees:
+        return plan
+    return Remembered(subject, conclude(subject, earned, "evaluate", notices=(_ALTERED,)))

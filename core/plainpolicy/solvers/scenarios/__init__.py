@@ -1,0 +1,1 @@
+"""Does the advice survive? The same problem, solved again with other figures."""

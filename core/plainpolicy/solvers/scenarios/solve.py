@@ -1,0 +1,94 @@
+"""Today's plan, and one scenario's plan beside it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from plainpolicy.checks import check_count, check_number
+from plainpolicy.defaults import PRECISION
+from plainpolicy.errors import InputError
+from plainpolicy.model.problem import Problem
+from plainpolicy.policy.forms.plans import Graph, Plan
+from plainpolicy.policy.value.evaluate import evaluate_plan
+from plainpolicy.result.scenarios import Scenario
+from plainpolicy.solvers.scenarios.small_graph import small_graph
+from plainpolicy.solvers.workers import map_work
+from plainpolicy.watch import Watch
+
+SIZE = 3
+
+
+MOST_RULES = 40
+
+
+_TODAYS_EFFORTS = (4, 1)
+
+
+@dataclass(frozen=True)
+class Solving:
+    """How each scenario is solved. ``effort`` multiplies the work."""
+
+    size: int = SIZE
+    precision: float = PRECISION
+    seed: int = 0
+    effort: float = 1.0
+
+    def __post_init__(self) -> None:
+        if check_count(self.size, "--size") > MOST_RULES:
+            raise InputError(f"{self.size} is too many.", f"Give {MOST_RULES} or fewer.", "--size")
+        if check_number(self.effort, "--effort", 0) > 1e6:
+            raise InputError(f"{self.effort} is too much.", "Give a million or less.", "--effort")
+
+
+def solve_today(problem: Problem, solving: Solving, watch: Watch) -> Scenario:
+    """Today's plan, searched for harder than a scenario's.
+
+    Otherwise a scenario could find a plan that today's search merely missed, and the difference
+    would be taken for a change of advice.
+    """
+    found, usual = None, None
+    for more in _TODAYS_EFFORTS:
+        if found is not None:
+            usual = evaluate_plan(problem.model, found.policy)
+        settings = solving.size, solving.precision, solving.seed
+        found = small_graph(problem.model, *settings, watch, more * solving.effort, usual)
+        if found.status != "finished":
+            break
+    assert found is not None
+    return Scenario({}, found, found.value)
+
+
+def solve_scenario(
+    problem: Problem, solving: Solving, today: Plan, changes: Mapping[str, float], watch: Watch
+) -> Scenario:
+    """One scenario, beside the plan for ``today``."""
+    model = problem.changed(changes).model
+    try:
+        earned = evaluate_plan(model, today, solving.seed, effort=0.05)
+    except InputError:  # A parameter has changed the names, or the plan meets a gap in itself.
+        earned = None
+    usual = earned if isinstance(today, Graph) else None
+    quiet = watch.within(None, quiet=True)
+    result = small_graph(
+        model, solving.size, solving.precision, solving.seed, quiet, solving.effort, usual
+    )
+    if earned is None:
+        return Scenario(dict(changes), result, None)
+    return Scenario(dict(changes), result, earned.value, earned.value_error)
+
+
+def solve_scenarios(
+    problem: Problem,
+    solving: Solving,
+    today: Plan,
+    wanted: Sequence[Mapping[str, float]],
+    watch: Watch,
+) -> list[Scenario]:
+    """Several scenarios, on this machine's cores."""
+
+    def report(count: int) -> None:
+        watch.report(f"{count} of {len(wanted)}", done=count / len(wanted))
+
+    return map_work(partial(solve_scenario, problem, solving, today), wanted, watch, None, report)

@@ -1,0 +1,259 @@
+"""What is said about any result, whatever the question was.
+
+The figures come from the result, and so from the evaluator. A result may also come from a file,
+which is why its details are looked for with ``find`` and never assumed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from plainpolicy.model import Model
+from plainpolicy.model.subject import Subject, first_model, models_of
+from plainpolicy.model.team import TeamModel
+from plainpolicy.model.words import counted
+from plainpolicy.policy.forms.plans import Sites, Team, Vectors
+from plainpolicy.result import Result
+from plainpolicy.result.details import (
+    BudgetDetails,
+    EvaluationDetails,
+    FloorDetails,
+    HardBudgetDetails,
+    SilenceDetails,
+    SmallPlanDetails,
+)
+from plainpolicy.telling import blocks, rounding
+from plainpolicy.telling.blocks import Block, Fact
+from plainpolicy.telling.plans import advice
+from plainpolicy.telling.teams import silence_words, team_summary
+from plainpolicy.watch import Progress
+
+_ROUNDING = 1e-9
+
+SHARE_EXPLAINED = (
+    "0% is what you would get by doing the best single thing every time, whatever you see. "
+    "100% is what the best plan that we found gets."
+)
+ENDINGS = {
+    "optimal": "proved to be the best, within the precision",
+    "finished": "finished, without proof that it is the best",
+    "stopped": "stopped before it could finish",
+}
+"""Each status, as a clause about the search."""
+
+
+def answer(subject: Subject, result: Result) -> list[Block]:
+    """The headline and the figures, with which every account of a result begins."""
+    return [blocks.headline(*headline(subject, result)), blocks.figures(*facts(subject, result))]
+
+
+def headline(subject: Subject, result: Result) -> list[str]:
+    """What the budget buys or the floor promises, if there is one, and then what to do."""
+    plan, told = result.policy, outcome(subject, result)
+    if isinstance(subject, TeamModel) and isinstance(plan, Team):
+        return [team_summary(subject, plan), silence_words(subject, result)]
+    if isinstance(plan, Sites):
+        return [told]
+    return [told, *advice(first_model(subject), plan)]
+
+
+def outcome(subject: Subject, result: Result, cheapest: tuple[float, float] | None = None) -> str:
+    """What a plan under a limit comes to. ``cheapest`` is a (spend, value) to compare it with."""
+    model, budget = first_model(subject), BudgetDetails.find(result)
+    if floor := FloorDetails.find(result):
+        return _promise(model, result, floor)
+    sites = counted(len(result.policy.sites), "site") if isinstance(result.policy, Sites) else ""
+    if budget is not None:
+        told = f"A budget of {rounding.money(model, budget.budget)}" + f" over {sites}" * bool(
+            sites
+        )
+    elif sites:
+        told = f"The plan for {sites}"
+    else:
+        return ""
+    told += f" {'leaves' if model.is_cost else 'earns'} {rounding.amount(model, result.value)}"
+    if cheapest is None:
+        return f"{told}."
+    base = "spending nothing" if abs(cheapest[0]) < 1e-12 else "the cheapest plan"
+    if not (gain := round(result.value - cheapest[1], 9)):
+        return f"{told}, as does {base}."
+    more = "less" if (gain >= 0) == model.is_cost else "more"
+    return f"{told}: {rounding.number(abs(gain))} {more} than {base}."
+
+
+def _promise(model: Model, result: Result, details: FloorDetails) -> str:
+    least = rounding.with_unit(model, rounding.floor(model, result.worst_case or 0.0))
+    opening = f"Never costs more than {least}" if model.is_cost else f"Never less than {least}"
+    given_up = rounding.number(details.unconstrained_value - result.value)
+    worse = "more" if model.is_cost else "less"
+    price = "the same as" if given_up == "0" else f"which is {given_up} {worse} than"
+    return f"{opening}. On average {rounding.shown(model, result.value)}, {price} with no promise."
+
+
+def value_fact(model: Model, label: str, value: float, error: float = 0.0) -> Fact:
+    """A value in the model's unit, and as a cost if the model counts costs."""
+    unit = f"{rounding.margin(error)} {model.labels.unit}".strip()
+    precise = rounding.precisely(rounding.sign(model) * value)
+    return Fact(label, rounding.shown(model, value), unit, precise)
+
+
+def money_fact(model: Model, label: str, money: float) -> Fact:
+    """An amount of money."""
+    return Fact(label, rounding.number(money), model.labels.cost_unit, rounding.precisely(money))
+
+
+def floor_fact(model: Model, label: str, floor: float) -> Fact:
+    """A worst case, rounded to the side that can be promised."""
+    return value_fact(model, label, floor)._replace(figure=rounding.floor(model, floor))
+
+
+def earns(model: Model) -> str:
+    """The label of a plan's value."""
+    return "Costs" if model.is_cost else "Earns"
+
+
+def earnings_fact(subject: Subject, result: Result) -> Fact:
+    """What the plan earns. Where the reward includes costs, it says whether the value does."""
+    model = first_model(subject)
+    label = earns(model) + " (simulated)" * bool(result.value_error)
+    fact = value_fact(model, label, result.value, result.value_error)
+    if budget := BudgetDetails.find(result):
+        basis = " before costs" * (budget.net_value is not None)
+    else:
+        basis = " after costs" * bool(model.charged)
+    return fact._replace(unit=(fact.unit + basis).strip())
+
+
+def facts(subject: Subject, result: Result) -> list[Fact]:
+    """The share of the value that a plan keeps, its size, its value, its spend and its risk."""
+    model, plan, found = first_model(subject), result.policy, []
+    if (small := SmallPlanDetails.find(result)) and small.share is not None:
+        found.append(Fact("Value kept", rounding.share(small.share)))
+    found.append(Fact("Vectors" if isinstance(plan, Vectors) else "Rules", f"{plan.size:,}"))
+    found.append(earnings_fact(subject, result))
+    if result.spend is not None:
+        found.append(money_fact(model, "Spends", result.spend))
+    if result.overspend_chance is not None:
+        found.append(overspend_fact(result))
+    if result.worst_case is not None:
+        found.append(floor_fact(model, "At worst", result.worst_case))
+    return found
+
+
+def overspend_fact(result: Result) -> Fact:
+    """The chance that one run spends more than the budget."""
+    budget, source = BudgetDetails.find(result), ""
+    if budget and not budget.spend_distribution.exact:
+        error = budget.overspend_chance_error
+        source = f"± {100 * error:.1g}% " * bool(error) + "(simulated)"
+    return Fact("Chance of overspending", rounding.percent(result.overspend_chance or 0.0), source)
+
+
+def sharing_fact(team: TeamModel, result: Result) -> Fact:
+    """What a team would earn if it shared all that it sees."""
+    silence = SilenceDetails.of(result)
+    label = "If they could confer" + " (best found)" * (not silence.silence_settled)
+    return value_fact(team.shared, label, silence.shared_value)
+
+
+def search_facts(subject: Subject, result: Result) -> Iterator[Fact]:
+    """What an analyst asks next: the bounds, what the method expected, and how it ended."""
+    model = first_model(subject)
+    if evaluation := EvaluationDetails.find(result):
+        yield value_fact(model, f"{earns(model)} before costs", evaluation.benefit)
+    if result.lower_bound is not None and result.upper_bound is not None:
+        ends = sorted(
+            rounding.sign(model) * end for end in (result.lower_bound, result.upper_bound)
+        )
+        yield Fact("Best possible", "between {} and {}".format(*map(rounding.precisely, ends)))
+    if result.promised is not None:
+        yield value_fact(model, "The method promised", result.promised)
+    if result.gap is not None:
+        yield gap_fact(model, result.gap)
+    if result.method != "evaluate":
+        yield Fact("Search", f"{ENDINGS[result.status]} ({result.seconds:.2f} s)")
+
+
+def gap_fact(model: Model, gap: float) -> Fact:
+    """The most by which some vectors fall short of the full set, at any belief."""
+    return Fact("Gap", rounding.number(gap), model.labels.unit, rounding.precisely(gap))
+
+
+def bounds_so_far(model: Model, progress: Progress) -> Block:
+    """Where a search stands."""
+    bounds = {"Reached so far": progress.lower_bound, "No plan can beat": progress.upper_bound}
+    return blocks.figures(*(value_fact(model, k, v) for k, v in bounds.items() if v is not None))
+
+
+def proof(subject: Subject, result: Result) -> str:
+    """What is proved about how much better any plan could be."""
+    model, rival = first_model(subject), "no plan"
+    if isinstance(result.policy, Team):
+        rival = "no silent team"
+    elif BudgetDetails.find(result):
+        rival = "no plan in budget"
+    elif FloorDetails.find(result):
+        rival = "no plan that keeps this floor"
+    if result.upper_bound is None:
+        return "Nothing is proved about how far this is from the best."
+    if result.value_error:
+        return f"Proved: {rival} can do better than {rounding.amount(model, result.upper_bound)}."
+    gap = result.upper_bound - result.value
+    if gap <= _ROUNDING * abs(result.value) or rounding.number(gap) == "0":
+        return f"Proved: {rival} can do better."
+    room = rounding.with_unit(model, float(rounding.rounded_up(gap, 2)))
+    return f"Proved: {rival} can do better by more than {room}."
+
+
+def more_time(result: Result) -> str:
+    """A sentence to follow :func:`proof`, if the search was cut short."""
+    return "More time may close that gap." * (result.status == "stopped")
+
+
+def terms(subject: Subject, result: Result | None = None) -> str:
+    """What the figures add up, and what limit the plan was held to."""
+    model = first_model(subject)
+    if result and (budget := BudgetDetails.find(result)):
+        gross = " Value is the benefit alone: the spend is not taken off it."
+        told = budget_terms(model, hard=HardBudgetDetails.find(result) is not None)
+        return told + gross * (budget.net_value is not None)
+    fading = f", each {model.labels.step} counting {_discount(model)} of the one before"
+    totals = f"totals over {_span(model)}{fading * (model.discount < 1)}."
+    if result and (floor := FloorDetails.find(result)):
+        limit = rounding.with_unit(model, rounding.floor(model, floor.floor))
+        worse = "costs more" if model.is_cost else "earns less"
+        return f"No run {worse} than {limit}. Amounts are {totals}"
+    told = f"Amounts are expected {totals}"
+    small = SmallPlanDetails.find(result) if result else None
+    return f"Value kept: {SHARE_EXPLAINED} {told}" if small and small.share is not None else told
+
+
+def budget_terms(model: Model, hard: bool = False) -> str:
+    """What a budget limits, and whether it is discounted."""
+    binds = (
+        f"The budget binds in every run: none spends more over {_span(model)}."
+        if hard
+        else f"The budget binds on average: it limits the expected total spend over {_span(model)}"
+        ", and a single run may spend more."
+    )
+    return f"{binds} {discounting(model)}"
+
+
+def discounting(model: Model) -> str:
+    """The discount, as a sentence."""
+    fading = f"Each {model.labels.step} counts {_discount(model)} of the one before."
+    return fading if model.discount < 1 else "Nothing is discounted."
+
+
+def own_notices(subject: Subject, result: Result) -> list[Block]:
+    """The result's notices, apart from those about loading its model."""
+    loading = {notice for model in models_of(subject) for notice in model.notices}
+    return blocks.notices(notice for notice in result.notices if notice not in loading)
+
+
+def _span(model: Model) -> str:
+    return counted(model.horizon, model.labels.step) if model.horizon else "all time"
+
+
+def _discount(model: Model) -> str:
+    return f"{100 * model.discount:g}%"

@@ -1,0 +1,1 @@
+"""The inputs that pages are built from: files, forms, tables and sliders."""

@@ -1,1 +1,0 @@
-"""What the pages share. docs/pages.md shows how a page is put together from these parts."""

@@ -1,0 +1,1 @@
+"""What surrounds every page: navigation, sidebar, address, workspace, jobs and cache."""

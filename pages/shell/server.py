@@ -1,0 +1,59 @@
+"""Runs Streamlit for ``plainpolicy explore``: ``server.py MODEL STREAMLIT-OPTIONS...``."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import runpy
+import sys
+import threading
+from pathlib import Path
+
+
+def main(model: str, *options: str) -> None:
+    """Serve the explorer until Ctrl-C or SIGTERM. An empty ``model`` is the opening case."""
+    root = Path(__file__).resolve().parents[2]
+    sys.path.insert(0, str(root))
+
+    from pages.shell.streamlit_internals import HIDDEN_OPTIONS, prepare_server
+
+    prepare_server()
+    if model:
+        _open(model)
+    threading.Thread(target=_warm_up, daemon=True).start()
+    hidden = (f"--{name}={to}" for name, to in HIDDEN_OPTIONS.items())
+    sys.argv = ["streamlit", "run", str(root / "app.py"), *options, *hidden]
+    status = 0
+    try:
+        runpy.run_module("streamlit", run_name="__main__")
+    except SystemExit as leaving:
+        status = int(leaving.code or 0)
+    sys.stdout.flush()
+    os._exit(status)  # Workers may be deep in compiled code, where nothing can interrupt them.
+
+
+def _open(model: str) -> None:
+    """Read the model or the study now, so that no page ever reads a path."""
+    from pages.shell import session
+    from plainpolicy.api.study import study_of
+
+    session.opening = study_of(model)
+
+
+def _warm_up() -> None:
+    """Load or compile the kernels while the browser is still opening."""
+    from pages.controls.solving import first_plan
+    from pages.shell.workspace import OPENING_CASE
+    from plainpolicy.api.models import load
+    from plainpolicy.plots.graphs import draw_plan
+    from plainpolicy.policy.forms.plans import Graph
+    from plainpolicy.watch import Watch
+
+    with contextlib.suppress(Exception):  # A page that meets the same fault will report it.
+        model = load(OPENING_CASE)
+        if isinstance(plan := first_plan(model, Watch()).results[-1].policy, Graph):
+            draw_plan(model, plan)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

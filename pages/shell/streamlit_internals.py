@@ -1,0 +1,28 @@
+"""All that we use of Streamlit beyond its documented interface.
+
+``tests/pages/test_streamlit_internals.py`` fails if any of it changes, and ``pyproject.toml`` has
+an upper bound on Streamlit's version.
+"""
+
+from __future__ import annotations
+
+from streamlit import net_util
+from streamlit.runtime.pages_manager import PagesManager
+
+HIDDEN_OPTIONS = {
+    "global.developmentMode": "false",  # Some ways of installing turn it on, and it fixes the port.
+    "runner.postScriptGC": "false",  # A full collection after every click is slower than the click.
+}
+
+
+def prepare_server() -> None:
+    """Change two things for which Streamlit has no option. Call it before the server starts."""
+    # On meeting an unknown origin, Streamlit would ask outside hosts for this machine's address.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    # Otherwise a first visit to a page's address would go by file names, and not through app.py.
+    PagesManager.uses_pages_directory = False
+
+
+def skipped_the_app() -> bool:
+    """Whether Streamlit ran this page without app.py, as it may when started in another way."""
+    return bool(PagesManager.uses_pages_directory)

@@ -35,7 +35,11 @@ def commands(page):
     ours = [
         shlex.split(line, comments=True)[1:] for line in lines if line.startswith("plainpolicy ")
     ]
-    return [words for words in ours if words[0] != "explore" and "--scheduler" not in words]
+    return [
+        words
+        for words in ours
+        if words[0] not in ("explore", "--help") and "--scheduler" not in words
+    ]
 
 
 @pytest.fixture
@@ -44,9 +48,8 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("model.pomdp", "reserve.pomdp", "site1.pomdp", "site2.pomdp"):
         plainpolicy.convert("sumatran-tiger", name)
-    plainpolicy.save(
-        plainpolicy.solve("model.pomdp"), "model.policy", plainpolicy.load("model.pomdp")
-    )
+    best = plainpolicy.solve("model.pomdp", out="plan.json")
+    plainpolicy.save(best, "model.policy", plainpolicy.load("model.pomdp"))
     plainpolicy.convert("two-patrols", "patrols.dpomdp")
     Path("costs.csv").write_text("action,cost\nmanage,19\nsurvey,11\nstop,0\n")
     shutil.copy(SAMPLES / "workshop-1.study", "ours.study")

@@ -37,7 +37,7 @@ def evaluate(
     """What ``plan`` earns and spends on ``model``: exact for graphs, simulated for vectors.
 
     ``model`` may also be a team, or one model for each site. Where its reward is net of costs,
-    so is ``value``, and ``details["benefit"]`` is the figure before them, as budgets give it.
+    so is ``value``, and the detail ``benefit`` is the figure before them, as budgets give it.
 
     >>> always = {"kind": "graph", "start": 0, "nodes": [{"action": "listen", "otherwise": 0}]}
     >>> round(evaluate("classic-tiger", always).value, 6)

@@ -2,7 +2,10 @@
 
 A graph here is a table with one row for each node: a link for each observation, then the node's
 ``otherwise``, ``repeat`` and action. A link of COUNTED means that the observation is counted.
-These values only steer the search; the evaluator gives the figures that are shown.
+
+This is a second node evaluator, beside ``policy/value/nodes.py``. It is kept because the search
+values thousands of graphs a second, and the benchmark ``nodes`` finds it over 50 times quicker on
+such graphs. Its values only steer the search; the evaluator gives the figures that are shown.
 """
 
 from __future__ import annotations

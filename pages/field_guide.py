@@ -18,6 +18,7 @@ from pages.views import guidance, text
 from plainpolicy.api import field_guide as api
 from plainpolicy.api.plan_files import loads_plan
 from plainpolicy.model import Model
+from plainpolicy.model.beliefs import opening_views
 from plainpolicy.model.subject import first_model
 from plainpolicy.policy.forms.plans import Graph, Plan
 
@@ -64,7 +65,7 @@ def show(whole: Any, plan: Plan, limited: bool) -> None:
             parts = {"options": range(len(names)), "format_func": names.__getitem__}
             part = remembered(st.selectbox, "Site or member", "part", 0, **parts)
         who, own = api.part_of(whole, plan, part)
-        if isinstance(who, Model) and len(views := api.opening_views(who)) > 1:
+        if isinstance(who, Model) and len(views := opening_views(who)) > 1:
             label = "In plain view at the start"
             options["view"] = remembered(st.selectbox, label, "view", views[0], options=views)
         if isinstance(who, Model) and isinstance(own, Graph):

@@ -1,7 +1,8 @@
 """These fail when numba changes one of the undocumented things that we rely on."""
 
 import pickle
-from typing import NamedTuple
+import subprocess
+import sys
 
 import numba
 import numpy as np
@@ -9,17 +10,8 @@ import pytest
 
 from plainpolicy.jit import inner_kernel, kernel, lean_kernel
 from plainpolicy.numba_internals import pinned
+from plainpolicy.policy.value.tracking import Scratch
 from plainpolicy.watch import CLOCK
-
-
-class Inner(NamedTuple):
-    weights: np.ndarray
-
-
-class Parts(NamedTuple):
-    inner: Inner
-    out: np.ndarray
-    scale: float
 
 
 def fresh(decorator, source, **names):
@@ -29,17 +21,30 @@ def fresh(decorator, source, **names):
 
 
 def test_a_pinned_tuple_is_one_pointer_whose_fields_kernels_read_and_write():
-    fill = fresh(lean_kernel, "def f(p): p.out[0] = p.scale * p.inner.weights[1]")
-    parts = pinned(Parts(Inner(np.array([1.0, 2.0])), np.zeros(1), 3.0))
+    fill = fresh(lean_kernel, "def f(p): p.chance[0] = p.reached[0] * p.arrival[1]")
+    parts = pinned(Scratch(np.array([1.0, 2.0]), np.array([3]), np.zeros(1)))
     fill(parts)
-    assert parts.out.tolist() == [6.0]
+    assert parts.chance.tolist() == [6.0]
     assert not isinstance(fill.signatures[0][0], numba.types.BaseTuple)
     copy = pickle.loads(pickle.dumps(parts))
-    copy.inner.weights[1] = 5.0
+    copy.arrival[1] = 5.0
     fill(copy)
-    assert (parts.out.tolist(), copy.out.tolist()) == ([6.0], [15.0])
+    assert (parts.chance.tolist(), copy.chance.tolist()) == ([6.0], [15.0])
     with pytest.raises(TypeError, match="differs in type"):
-        pinned(parts._replace(out=np.zeros(1, np.int32)))
+        pinned(parts._replace(chance=np.zeros(1, np.int32)))
+
+
+def test_a_cache_that_names_a_type_which_has_since_moved_is_ignored(tmp_path):
+    source = "from plainpolicy.jit import kernel\n@kernel\ndef f(pair): return pair.a + 1\n"
+    (tmp_path / "cached.py").write_text(source)
+    for home in ("before", "after"):
+        types = tmp_path / f"{home}.py"
+        types.write_text("from collections import namedtuple\nPair = namedtuple('Pair', 'a b')\n")
+        program = f"import cached, {home}; print(cached.f({home}.Pair(1, 2)))"
+        ran = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+        assert (ran.stdout.strip(), ran.stderr) == (b"2", b"")
+        assert list(tmp_path.rglob("*.nbi"))
+        types.unlink()
 
 
 def test_a_lean_kernel_counts_no_references_and_so_cannot_allocate():

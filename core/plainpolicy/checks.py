@@ -1,7 +1,5 @@
 """Checks on the options of a question. Each names the option and the remedy."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from numbers import Integral, Real

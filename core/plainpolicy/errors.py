@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 _FAULTS_SHOWN = 50
@@ -107,3 +108,15 @@ def quoted(word: object) -> str:
 def printable(text: str) -> str:
     """``text`` without the control characters by which a name could steer the terminal."""
     return "".join(c if c in "\n\t" or c.isprintable() else " " for c in text)
+
+
+@contextmanager
+def faults_within(place: str) -> Iterator[None]:
+    """Put ``place`` before that of every fault raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError.of(
+            replace(fault, place=f"{place}, {fault.place}".removesuffix(", "))
+            for fault in error.faults
+        ) from None

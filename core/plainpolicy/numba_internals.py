@@ -1,12 +1,13 @@
 """All that we use of numba beyond its documented interface.
 
-There are three things, each of which saves running or compiling time:
+There are four things. The first three save running or compiling time:
 
 - Kernels that allocate nothing are compiled without reference counts.
 - A kernel is compiled once, and not again for each constant or width of integer that it is given.
 - A named tuple of many arrays can be *pinned*, and is then passed by reference. numba otherwise
   passes all its parts, which for the search's store is hundreds of arguments in every call and
   triples both the running and the compiling time.
+- A cache that an earlier release left behind is ignored if it names types that no longer exist.
 
 ``tests/test_numba_internals.py`` fails if any of them stops working, and ``pyproject.toml`` has an
 upper bound on numba's version.
@@ -54,9 +55,19 @@ def compiled(function: _F, *, lean: bool = False, inner: bool = False, **options
         kernel = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written to.
         kernel = numba.njit(**options)(function)
+    if files := getattr(getattr(kernel, "_cache", None), "_cache_file", None):
+        files._load_index = partial(_index_or_nothing, files._load_index)
     if typed_call := getattr(kernel, "get_call_template", None):
         kernel.get_call_template = lambda args, named: typed_call(tuple(map(_wide, args)), named)
     return cast(_F, kernel)
+
+
+def _index_or_nothing(load: Callable[[], dict[Any, Any]]) -> dict[Any, Any]:
+    """numba imports the types in a cache's index before it checks whether the index is stale."""
+    try:
+        return load()
+    except (ImportError, AttributeError):
+        return {}
 
 
 def _wide(kind: Any) -> Any:

@@ -1,7 +1,5 @@
 """What the actions cost: the model's own figures, a table's, or those typed on the page."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

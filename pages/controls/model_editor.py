@@ -1,7 +1,5 @@
 """A small model's tables, to edit in place. A sound edit is used at once, and can be undone."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """Opening a model: the built-in cases as cards, and the visitor's own file."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import replace
 from functools import partial

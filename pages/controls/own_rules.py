@@ -3,8 +3,6 @@
 The setting ``rules`` is the graph as JSON values.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial

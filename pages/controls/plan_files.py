@@ -1,7 +1,5 @@
 """Plans as files: downloads in every format, and a plan from elsewhere, without solving again."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 

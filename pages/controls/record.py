@@ -4,8 +4,6 @@ It is the setting ``history-KEY``, a list of ``[action, observation, times]``. T
 the names and the site or member, so plans for the same model share a record.
 """
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -4,8 +4,6 @@ The settings are ``figures`` (names added to the sliders), ``changes`` (name to 
 ``pinned`` (a scenario's name to its changes). Whatever in them does not fit the model is skipped.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Taking a team to the pages that are for one decision maker."""
 
-from __future__ import annotations
-
 import streamlit as st
 
 from pages.shell.session import attempt

@@ -1,7 +1,5 @@
 """A short form that makes a model of one species or pest."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import streamlit as st

@@ -1,7 +1,5 @@
 """Which sites share the budget: those that are loaded, less and plus the visitor's choices."""
 
-from __future__ import annotations
-
 from functools import cache
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The choices that go with solving, for the pages that share them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import streamlit as st

@@ -1,7 +1,5 @@
 """Widgets whose values live in the workspace, and so outlast a change of page or a reload."""
 
-from __future__ import annotations
-
 import inspect
 import math
 from collections.abc import Callable, Sequence

@@ -3,8 +3,6 @@
 The keys are ``case``, ``p.PARAMETER``, ``horizon``, ``discount``, ``start`` and ``PAGE.SETTING``.
 """
 
-from __future__ import annotations
-
 import json
 from collections.abc import Mapping
 from dataclasses import replace

@@ -4,8 +4,6 @@ An entry is found only by someone who holds the same inputs, so no visitor sees 
 Whatever comes out is shared, and must not be changed.
 """
 
-from __future__ import annotations
-
 import dataclasses
 import hashlib
 import sys

@@ -1,7 +1,5 @@
 """The first lines of every page."""
 
-from __future__ import annotations
-
 from functools import cache
 from typing import Any
 

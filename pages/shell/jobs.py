@@ -1,7 +1,5 @@
 """Work that may take long: off the page's thread, with progress, and a Stop button."""
 
-from __future__ import annotations
-
 import inspect
 import time
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Taking it home: the sidebar's buttons that save the study, open one, and make the report."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The pages, with their titles and their fixed addresses."""
 
-from __future__ import annotations
-
 import streamlit as st
 
 from plainpolicy.assets import EXPLORER

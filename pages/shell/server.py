@@ -1,7 +1,5 @@
 """Runs Streamlit for ``plainpolicy explore``: ``server.py MODEL STREAMLIT-OPTIONS...``."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import runpy

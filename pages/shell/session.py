@@ -1,7 +1,5 @@
 """The visitor's workspace, kept in the session and mirrored in the address."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, cast
 

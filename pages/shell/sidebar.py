@@ -1,7 +1,5 @@
 """The sidebar of every page: which model, its parameters, and its time and start."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 from typing import Any

@@ -4,8 +4,6 @@
 an upper bound on Streamlit's version.
 """
 
-from __future__ import annotations
-
 from streamlit import net_util
 from streamlit.runtime.pages_manager import PagesManager
 

@@ -1,10 +1,14 @@
 """The one bounded pool of workers that all visitors share.
 
-Nobody knows beforehand whether a search is long, so each begins in the *trial* lane. One that
-outlasts its trial moves to the *long* lane, or, if that is full, is stopped and waits to begin
-again there. So long solves never hold the workers that short ones need. Work that takes no watch
-cannot be stopped, and begins in the *chore* lane. If it outlasts a trial it moves to the *overdue*
-lane. A chore that replaces another waits for that one to end, so one slider cannot fill a lane.
+The workers are divided into four lanes, so that long work never holds those that short work needs.
+
+Nobody knows beforehand whether a search will be long, so each begins in the *trial* lane. If it is
+still running after a few seconds, it moves to the *long* lane. If that lane is full and another
+search needs its place, it is stopped, and begins again when the long lane has room.
+
+Work that takes no watch, such as drawing, cannot be stopped. It begins in the *chore* lane, and
+moves to the *overdue* lane if it runs long. When a visitor replaces one chore with another, the new
+one waits for the old to end. That keeps one slider from filling a lane.
 """
 
 from __future__ import annotations

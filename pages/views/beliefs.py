@@ -1,7 +1,5 @@
 """Alpha vectors on a page, in whichever picture suits the number of states."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

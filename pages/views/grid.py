@@ -1,7 +1,5 @@
 """The grid solvers on the Best plan and Budget pages."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Field guide: where a plan stands, how it got there, and a future to play."""
 
-from __future__ import annotations
-
 import secrets
 from collections.abc import Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """What the Budget and Sites pages share: the slider, the curve, and a plan that may draw lots."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

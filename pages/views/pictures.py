@@ -1,7 +1,5 @@
 """Figures and drawings on a page, each with words for those who cannot see it."""
 
-from __future__ import annotations
-
 import base64
 import html
 

@@ -3,8 +3,6 @@
 ``name`` tells the plans of one page apart, and names their downloads.
 """
 
-from __future__ import annotations
-
 import json
 from collections.abc import Sequence
 

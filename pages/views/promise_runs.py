@@ -1,7 +1,5 @@
 """Single runs under a promise: the worst one, and one that the visitor steers."""
 
-from __future__ import annotations
-
 import streamlit as st
 
 from pages.controls.widgets import remembered, set_setting, setting

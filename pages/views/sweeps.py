@@ -1,7 +1,5 @@
 """What if: the map of advice, the tornado chart, and what being wrong would lose."""
 
-from __future__ import annotations
-
 import json
 from collections import Counter
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """A team's members side by side: their graphs, their cards, and a run that they make together."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import streamlit as st

@@ -1,7 +1,5 @@
 """Words on a page. Everything here takes plain text, and shows markup in it as text."""
 
-from __future__ import annotations
-
 import html
 import re
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """What does money buy?"""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -65,7 +63,7 @@ def budget(
 ) -> Result:
     """The plan that earns most while its expected spend, discounted, stays within ``budget``.
 
-    ``value`` is the benefit, before any costs that the model's reward is net of.
+    ``value`` is the benefit alone. Any costs that the model's reward includes are added back.
 
     Args:
         model: one model, or several sites that share the budget.

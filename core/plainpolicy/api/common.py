@@ -1,7 +1,5 @@
 """The first and the last step of every question."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What does this plan earn?"""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,8 +34,9 @@ def evaluate(
 ) -> Result:
     """What ``plan`` earns and spends on ``model``: exact for graphs, simulated for vectors.
 
-    ``model`` may also be a team, or one model for each site. Where its reward is net of costs,
-    so is ``value``, and the detail ``benefit`` is the figure before them, as budgets give it.
+    ``model`` may also be a team, or one model for each site. If its reward includes costs,
+    ``value`` includes them too. The detail ``benefit`` is then the value before those costs, which
+    is the figure that budgets give.
 
     >>> always = {"kind": "graph", "start": 0, "nodes": [{"action": "listen", "otherwise": 0}]}
     >>> round(evaluate("classic-tiger", always).value, 6)

@@ -1,32 +1,28 @@
 """What do I do this year?"""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from plainpolicy.api.plan_files import PlanSource, load_plan
 from plainpolicy.api.sources import ModelSource, SitesSource, TeamSource, open_problem
 from plainpolicy.checks import check_count
-from plainpolicy.errors import InputError, suggest
+from plainpolicy.errors import InputError
 from plainpolicy.formats.files import PathLike, naming, read_bytes
 from plainpolicy.formats.plans.plan_json import as_object, parse
 from plainpolicy.formats.plans.result_json import plan_in
 from plainpolicy.formats.tables.history import History, entries_from, read_history
 from plainpolicy.formats.text import decode
 from plainpolicy.model import Model, words
-from plainpolicy.model.beliefs import openings
+from plainpolicy.model.beliefs import opening_in_view, openings
 from plainpolicy.model.model import require_value
 from plainpolicy.model.settings import Start
 from plainpolicy.model.subject import Subject, first_model, models_of
 from plainpolicy.model.team import Member, TeamModel
 from plainpolicy.policy.field.following import Follower
 from plainpolicy.policy.field.guide import Future, Guide, played
-from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Team, Vectors
+from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Team, Vectors, graphs_in
 from plainpolicy.result import Result
 from plainpolicy.telling.field import next_step
 
@@ -79,7 +75,7 @@ def field_guide(
         entries = entries_from(history, who)
     if isinstance(who, Model):
         require_value(who)
-        opening, _, belief = _opening(who, view)
+        opening, _, belief = openings(who)[opening_in_view(who, view)]
         steps = who.horizon
     else:
         opening, belief, steps = 0, None, first_model(whole).horizon
@@ -147,7 +143,7 @@ def part_of(whole: Subject, plan: Plan, part: int | None) -> tuple[Model | Membe
     if isinstance(plan, Sites) and isinstance(whole, TeamModel):
         raise InputError("This plan is for several sites.", "Give one model for each site.")
     names = part_names(whole, plan)
-    graphs = plan.members if isinstance(plan, Team) else getattr(plan, "sites", None)
+    graphs = graphs_in(plan) if isinstance(plan, Team | Sites) else None
     if graphs is not None and len(graphs) != len(names):
         problem = f"The plan has {words.counted(len(graphs), 'part')}, not {len(names)}."
         raise InputError(problem, "Check that the plan is for this model.")
@@ -163,21 +159,3 @@ def part_of(whole: Subject, plan: Plan, part: int | None) -> tuple[Model | Membe
         member = whole.members[index]
         return replace(member, labels=replace(member.labels, step=whole.labels.step)), own
     return whole[index] if isinstance(whole, tuple) else first_model(whole), own
-
-
-def opening_views(model: Model) -> list[str]:
-    """The views that can hold at the start."""
-    possible = model.start.reshape(max(1, len(model.views)), -1).any(axis=1)
-    return [model.views[view] for view in np.flatnonzero(possible) if model.views]
-
-
-def _opening(model: Model, view: str | None) -> tuple[int, float, Any]:
-    views, found = opening_views(model), openings(model)
-    if view is None and len(found) == 1:
-        return found[0]
-    if view not in views:
-        problem = "Say what was in plain view at the start."
-        if view is not None:
-            problem = f"'{view}' cannot be in view at the start."
-        raise InputError(problem, suggest(str(view), views) if views else "Leave it out.", "view")
-    return found[views.index(view)]

@@ -1,7 +1,5 @@
 """The budget methods as the pages compare them, beyond the result that ``budget`` gives."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """What can we promise?"""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +10,7 @@ from plainpolicy.checks import check_count, check_method, check_number
 from plainpolicy.defaults import PRECISION, SECONDS
 from plainpolicy.errors import InputError, suggest
 from plainpolicy.formats.files import PathLike
+from plainpolicy.model.beliefs import opening_in_view
 from plainpolicy.model.settings import Start
 from plainpolicy.policy.forms.machine import numbering
 from plainpolicy.result import Result
@@ -132,7 +131,7 @@ class OnlinePlanner:
         self.model = load(model, horizon=horizon, discount=discount, start=start, stages=stages)
         game = Game(self.model)
         self.notices: tuple[str, ...] = (CAUTIOUS,) if game.cautious else ()
-        opening = _opening(game, view)
+        opening = opening_in_view(self.model, view)
         self.highest_floor = float(game.future[0, opening])
         if floor > self.highest_floor + game.rounding:
             raise too_high(game, floor, self.highest_floor, self.notices)
@@ -199,12 +198,3 @@ def _number(name: str, names: Sequence[str], kind: str) -> int:
     if str(name) not in (known := numbering(names)):
         raise InputError(f"There is no {kind} '{name}' here.", suggest(str(name), names))
     return known[str(name)]
-
-
-def _opening(game: Game, view: str | None) -> int:
-    views = [game.model.views[number] for number, _, _ in game.openings if game.model.views]
-    if view is None and len(views) > 1:
-        raise InputError("The run can start in several views.", suggest("", views), "view")
-    if view is not None and not views:
-        raise InputError("No part of this model's state is in view.", "Leave it out.", "view")
-    return 0 if view is None else _number(view, views, "view")

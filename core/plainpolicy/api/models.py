@@ -1,7 +1,5 @@
 """Models and costs in and out: from files, from uploads and from the built-in cases."""
 
-from __future__ import annotations
-
 import json
 import os
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """Plans and results in and out: from files and uploads, and to any format that holds a plan."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from pathlib import Path

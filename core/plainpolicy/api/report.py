@@ -3,8 +3,6 @@
 ``plainpolicy.reporting`` lays it out. A saved plan is evaluated again before it is believed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -33,7 +31,7 @@ from plainpolicy.solvers.scenarios.solve import MOST_RULES, SIZE, Solving, solve
 from plainpolicy.watch import Watch
 
 _SIZES_SHOWN, _LONGEST_CURVE = 6, 50
-_ENOUGH = 0.99  # Of the value: with no size given, the fewest rules that keep this lead.
+_ENOUGH = 0.99  # With no size given, the brief has the fewest rules that keep this share.
 _MOST_SCENARIOS = 20
 _CLOSE_ENOUGH = 5e-4  # Of all that money can add: less than the width of the curve's line.
 _CURVE_SHARE = 0.3  # Of the time limit, for a budget curve that only illustrates.

@@ -1,7 +1,5 @@
 """Does the advice survive if a figure is wrong?"""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """How simple can the plan be?"""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import TypeAlias
 

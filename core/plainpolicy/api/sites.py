@@ -1,7 +1,5 @@
 """Several sites in: their models, their costs and the limits on their risks."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeAlias

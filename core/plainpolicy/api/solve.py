@@ -1,7 +1,5 @@
 """What is the most we can get?"""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

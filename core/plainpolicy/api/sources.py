@@ -1,7 +1,5 @@
 """From whatever the user gives (a model, a file, a case's name, or several) to a problem."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Collection, Sequence

@@ -1,12 +1,10 @@
 """Studies in and out."""
 
-from __future__ import annotations
-
 import os
 from typing import Any
 
 from plainpolicy.api.sources import file_problem, is_file, open_problem
-from plainpolicy.errors import InputError, quoted
+from plainpolicy.errors import InputError, faults_within, quoted
 from plainpolicy.formats import study as study_file
 from plainpolicy.formats.files import PathLike, naming, read_bytes, write_atomically
 from plainpolicy.formats.plans.reader import sized_for
@@ -35,7 +33,7 @@ def loads_study(data: bytes, name: str = "") -> Study:
         study = study_file.read(data)
         study.source.solvable()
         for label, (subject, result) in study.plans.items():
-            with study_file.within(f"plan {quoted(label)}"):
+            with faults_within(f"plan {quoted(label)}"):
                 _check_fit(subject, result.policy)
         return study
 

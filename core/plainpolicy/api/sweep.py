@@ -1,7 +1,5 @@
 """Which advice is best where, at what values does it change, and what matters most?"""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """What if we cannot confer?"""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from plainpolicy.api.common import begin, finish

@@ -3,8 +3,6 @@
 Those modules import the solvers only when they run, so that ``--help`` answers at once.
 """
 
-from __future__ import annotations
-
 import importlib
 import os
 import sys

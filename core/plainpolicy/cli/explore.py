@@ -1,7 +1,5 @@
 """Open the explorer. Streamlit runs in a process of its own, so the core never imports it."""
 
-from __future__ import annotations
-
 import contextlib
 import signal
 import socket

@@ -1,7 +1,5 @@
 """What the commands print: answers on standard output, and notices on standard error."""
 
-from __future__ import annotations
-
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,7 +1,5 @@
 """Showing a solver's progress on standard error, and stopping it at Ctrl-C."""
 
-from __future__ import annotations
-
 import signal
 import sys
 import threading

@@ -1,7 +1,5 @@
 """A result on the command line: which of the blocks that tell it are printed, and in what order."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from plainpolicy.cli import output

@@ -1,7 +1,5 @@
 """A sweep on the command line. Its two pictures, the map and the tornado, are drawn in letters."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from string import ascii_letters
 

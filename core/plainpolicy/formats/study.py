@@ -3,28 +3,31 @@
 Nothing in a study is ever used as a path, and all of it is checked as users' input.
 """
 
-from __future__ import annotations
-
 import base64
 import gzip
 import json
 import re
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from plainpolicy.domains import case_problem
-from plainpolicy.errors import InputError, quoted
+from plainpolicy.errors import InputError, faults_within, quoted
 from plainpolicy.formats import limits
 from plainpolicy.formats.models.model_json import model_from_json, model_to_json, names_from_json
 from plainpolicy.formats.models.subjects import files_problem
 from plainpolicy.formats.plans import result_json
-from plainpolicy.formats.plans.plan_json import as_number, as_object, parse, read_plan, wrong
+from plainpolicy.formats.plans.plan_json import (
+    as_number,
+    as_object,
+    is_format,
+    parse,
+    read_plan,
+    wrong,
+)
 from plainpolicy.formats.text import decode, is_guessed
 from plainpolicy.model import Model
-from plainpolicy.model.names import whole_number
 from plainpolicy.model.problem import Problem, Upload
 from plainpolicy.model.subject import SiteModels, Subject
 from plainpolicy.model.team import Member, TeamModel
@@ -105,7 +108,8 @@ def read(data: bytes) -> Study:
     if not text.lstrip().startswith("{"):
         raise _not_a_study()
     saved = as_object(parse(text), "study")
-    _check_format(saved.get("format"))
+    if not is_format(str(saved.get("format")), FORMAT):
+        raise _not_a_study()
     if not text.isascii() and is_guessed(data):
         raise InputError("Some of its letters are damaged.", "Open another copy, or save as UTF-8.")
     for key in ("source", "settings", "attachments", "plans", "models"):
@@ -113,7 +117,7 @@ def read(data: bytes) -> Study:
             raise InputError(f"The study has no '{key}'.", "Open another copy, or save it again.")
     models = []
     for index, model in enumerate(_items(saved["models"], "models", _MOST_FILES)):
-        with within(f"models[{index}]"):
+        with faults_within(f"models[{index}]"):
             models.append(model_from_json(model))
     study = Study(_source(as_object(saved["source"], "source"), models))
     for key, value in _entries(saved["settings"], "settings", _MOST_SETTINGS):
@@ -121,20 +125,9 @@ def read(data: bytes) -> Study:
     for key, file in _entries(saved["attachments"], "attachments", _MOST_FILES):
         study.attachments[key] = _file(file, f"attachments.{key}")
     for index, plan in enumerate(_items(saved["plans"], "plans", _MOST_PLANS)):
-        with within(f"plans[{index}]"):
+        with faults_within(f"plans[{index}]"):
             _add_plan(study, as_object(plan, ""), models)
     return study
-
-
-@contextmanager
-def within(place: str) -> Iterator[None]:
-    """Put ``place`` before that of every fault raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError.of(
-            replace(fault, place=f"{place}, {fault.place}".rstrip(", ")) for fault in error.faults
-        ) from None
 
 
 def _require_size(data: bytes) -> None:
@@ -147,15 +140,6 @@ def _require_size(data: bytes) -> None:
 
 def _not_a_study() -> InputError:
     return InputError("This is not a study.", "Give a file saved with “Save the study”.")
-
-
-def _check_format(found: object) -> None:
-    (family, _, version), (ours, _, latest) = str(found).partition("/"), FORMAT.partition("/")
-    if family != ours or not (number := whole_number(version)):
-        raise _not_a_study()
-    if number > int(latest):
-        problem = f"A newer plainpolicy saved this as {quoted(found)}; this one reads {FORMAT}."
-        raise InputError(problem, "Upgrade plainpolicy to open it.")
 
 
 def _file_to_json(file: Upload) -> dict[str, str]:
@@ -227,7 +211,7 @@ def _subject(saved: Any, models: list[Model], place: str) -> Subject:
         return SiteModels(map(model, sites))
     members = []
     for member in _items(saved.get("members"), f"{place}.members", _MOST_FILES):
-        with within(f"{place}.members"):
+        with faults_within(f"{place}.members"):
             names = names_from_json({**as_object(member, ""), "states": [""]})
             name = _text(member.get("name"), "name")
         members.append(Member(name, names["actions"], names["observations"], names["labels"]))

@@ -3,7 +3,9 @@
 import numpy as np
 
 from plainpolicy.arrays import Floats
+from plainpolicy.errors import InputError, suggest
 from plainpolicy.model.model import Model
+from plainpolicy.model.names import Names
 
 
 def successors(model: Model, belief: Floats, action: int, step: int = 0) -> Floats:
@@ -30,3 +32,21 @@ def openings(model: Model) -> list[tuple[int, float, Floats]]:
         belief[view] = blocks[view] / chance
         found.append((view, chance, belief.ravel()))
     return found
+
+
+def opening_views(model: Model) -> list[str]:
+    """The views that can hold at the start."""
+    possible = model.start.reshape(max(1, len(model.views)), -1).any(axis=1)
+    return [model.views[view] for view in np.flatnonzero(possible) if model.views]
+
+
+def opening_in_view(model: Model, view: str | None) -> int:
+    """The place among :func:`openings` of the one with ``view``. A lone opening needs no name."""
+    views = opening_views(model)
+    if view is None and len(views) > 1:
+        problem = "The run can start in several views. Say what was in plain view at the start."
+        raise InputError(problem, suggest("", views), "view")
+    if view is not None and not Names("view", views).has(str(view)):
+        problem = f"'{view}' cannot be in view at the start."
+        raise InputError(problem, suggest(str(view), views) if views else "Leave it out.", "view")
+    return 0 if view is None else Names("view", views, positions=False).find(str(view), "view")

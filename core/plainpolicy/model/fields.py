@@ -1,7 +1,5 @@
 """The parts of a model, before they have been checked."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """The figures of any model that a scenario can change, each under a lasting name."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -188,7 +186,7 @@ def _with_amounts(
 
 
 def _rescaled(row: Floats, fixed: Mapping[int, float], spare: Floats, place: str) -> Floats:
-    """``row`` with ``fixed`` entries. Where the rest is all zero, ``spare`` shares what is left."""
+    """``row`` with ``fixed`` entries. The rest is scaled, or follows ``spare`` if it is all 0."""
     rest, columns, left = row.copy(), list(fixed), 1 - sum(fixed.values())
     rest[columns] = 0
     if not rest.any():

@@ -95,7 +95,7 @@ class Model(ModelFields):
     def with_cost(self, cost: ArrayLike, name: str = "cost") -> Model:
         """A copy whose first cost is ``cost``, (A,) or (A, S), in every step.
 
-        If the reward was net of the cost that this replaces, it is net of the new one.
+        If the reward includes the cost that this replaces, the reward changes with it.
         """
         table = by_state(cost, len(self.actions), len(self.states))
         stages = []

@@ -1,7 +1,5 @@
 """The commonest problem: one species to keep or one pest to be rid of, which is hard to see."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

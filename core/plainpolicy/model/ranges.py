@@ -1,7 +1,5 @@
 """Which figures to offer first, and over what ranges, before the user has said."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 

@@ -1,7 +1,5 @@
 """The settings that can be put over a model's own: horizon, discount, start and later stages."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace

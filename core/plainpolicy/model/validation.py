@@ -1,7 +1,5 @@
 """The checks that every model passes, and the one repair: rescaling rows that are nearly right."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace

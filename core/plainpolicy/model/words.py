@@ -1,7 +1,5 @@
 """Small pieces of English, and the phrases for a model's own states, actions and observations."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 from plainpolicy.model.fields import Labels

@@ -1,7 +1,5 @@
 """What money buys, how it is split over sites, and how much single runs spend."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

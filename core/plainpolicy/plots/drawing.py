@@ -1,7 +1,5 @@
 """Boxes and arrows laid out by Graphviz. Text reaches it only through :func:`label`."""
 
-from __future__ import annotations
-
 import html
 import re
 import textwrap

@@ -1,7 +1,5 @@
 """A policy graph as a drawing: one box for each rule, one arrow for each way on."""
 
-from __future__ import annotations
-
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence

@@ -3,8 +3,6 @@
 ``points`` is (K, S). ``policy`` and ``visits`` are (L, K), with a row for each step.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any

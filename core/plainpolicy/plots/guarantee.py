@@ -1,7 +1,5 @@
 """What a promise costs, and what it does to the spread of outcomes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

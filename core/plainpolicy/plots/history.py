@@ -1,7 +1,5 @@
 """The belief over a history, with what was done in each step."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What to expect from a plan, step by step, in the manager's terms."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

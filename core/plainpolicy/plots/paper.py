@@ -1,7 +1,5 @@
 """Line and bar charts as plain SVG, for paper: they need no script, and print at any size."""
 
-from __future__ import annotations
-
 import html
 import math
 from collections.abc import Iterator, Sequence

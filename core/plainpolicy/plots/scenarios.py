@@ -1,7 +1,5 @@
 """Sweeps: which advice is best where, what is lost by not changing, and what matters most."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Sequence
 from string import ascii_uppercase

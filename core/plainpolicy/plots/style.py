@@ -1,7 +1,5 @@
 """The look that every picture shares: colours, type, axes, and users' text kept as text."""
 
-from __future__ import annotations
-
 import html
 import re
 from collections.abc import Iterable, Sequence

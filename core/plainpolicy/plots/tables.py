@@ -1,7 +1,5 @@
 """A model's own tables as pictures: heat maps, and a diagram of what leads to what."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

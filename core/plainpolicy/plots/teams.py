@@ -1,7 +1,5 @@
 """A team's plan as pictures, and as cards to print."""
 
-from __future__ import annotations
-
 import html
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

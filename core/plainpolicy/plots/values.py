@@ -1,7 +1,5 @@
 """How much a plan earns: as a search goes on, and as the plan is allowed to grow."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

@@ -4,8 +4,6 @@ Two states give a line of beliefs and three a triangle. With more, the pictures 
 :class:`Slice`. Where vectors belong to views, a picture shows one view: see :func:`in_view`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

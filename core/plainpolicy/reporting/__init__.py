@@ -1,9 +1,8 @@
 """The report: one HTML file that needs no network, holds no script and prints well.
 
-It stands above both ``api``, which finds what to say, and ``plots``, which draws it.
+``api/report.py`` finds the plans, ``telling`` says what there is to say about them, and ``plots``
+draws them. This package lays the pieces out.
 """
-
-from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace

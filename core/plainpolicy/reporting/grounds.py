@@ -1,7 +1,5 @@
 """What a report rests on: its assumptions and its method."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The pictures of a plan of any kind, with the rules that go beside them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any
 

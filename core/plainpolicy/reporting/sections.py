@@ -1,7 +1,5 @@
 """The brief, the trade-offs, the scenarios and the study's other plans."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

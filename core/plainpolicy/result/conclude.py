@@ -5,8 +5,6 @@ believes about the plan is taken on trust. The figures come from the evaluator, 
 bounds are checked against them, and only then is the status set.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The answers about floors: the whole trade-off, and what a floor allows at one step of a run."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 
 import msgspec

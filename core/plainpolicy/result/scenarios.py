@@ -1,7 +1,5 @@
 """The answers to what-if questions: one scenario, and a sweep of many."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property

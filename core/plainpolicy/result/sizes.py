@@ -1,7 +1,5 @@
 """What each size of plan earns, measured against the plainest plan and the best."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """A study: a problem with all that was set and found for it."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Many beliefs at once, as dense rows: drawing them from runs, and backing them up."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 import numpy as np

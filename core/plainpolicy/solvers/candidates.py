@@ -5,8 +5,6 @@ same way. They make many plans, evaluate each on the real model, and choose or m
 end. A plan is worth keeping only while no other is at least as good in every respect.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The Dask side of :func:`plainpolicy.solvers.workers.map_work`. Importing it needs the extra."""
 
-from __future__ import annotations
-
 import time
 import uuid
 from collections.abc import Callable, Sequence

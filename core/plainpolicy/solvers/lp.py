@@ -1,7 +1,5 @@
 """Linear and mixed-integer programs on HiGHS. A program stays alive, so each solve starts warm."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any, Literal

@@ -1,7 +1,5 @@
 """Many independent pieces of work, on this machine's cores or on a Dask cluster."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor

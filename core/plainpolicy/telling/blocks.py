@@ -4,8 +4,6 @@ They hold plain text, which may be a user's, so each renderer escapes it. A bloc
 text in it is not shown.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple

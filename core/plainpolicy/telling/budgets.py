@@ -1,7 +1,5 @@
 """What money buys: the split over sites, lotteries, risks, and what single runs spend."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple

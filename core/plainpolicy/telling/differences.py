@@ -1,7 +1,5 @@
 """How two graphs differ, in words."""
 
-from __future__ import annotations
-
 from collections import deque
 from itertools import groupby
 

@@ -1,7 +1,5 @@
 """A plan in the field: what to do now, what has happened so far, and how a played future ended."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

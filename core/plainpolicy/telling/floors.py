@@ -1,7 +1,5 @@
 """A promise at close range: what it costs, its worst run, and what it allows at each step."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from plainpolicy.model import Model, words

@@ -1,7 +1,5 @@
 """Any plan in words, made from the plan itself and the model's own names."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import numpy as np

@@ -1,7 +1,5 @@
 """One plan for one model, as blocks: its advice, its rules, and any lottery that it opens with."""
 
-from __future__ import annotations
-
 from string import ascii_uppercase
 
 from plainpolicy.model import Labels, Model, words

@@ -4,8 +4,6 @@ The figures come from the result, and so from the evaluator. A result may also c
 which is why its details are looked for with ``find`` and never assumed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from plainpolicy.model import Model

@@ -1,7 +1,5 @@
 """How figures are rounded and given their units."""
 
-from __future__ import annotations
-
 import math
 from decimal import ROUND_FLOOR, Context
 

@@ -1,7 +1,5 @@
 """What other figures would mean: one scenario, a sweep, and the loss from keeping a plan."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from plainpolicy.model import Model, words

@@ -1,7 +1,5 @@
 """What each number of rules earns, and what plainness costs."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from plainpolicy.model import Model

@@ -1,7 +1,5 @@
 """A team's plan in words."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,32 +1,24 @@
 """Reading the .dpomdp format of the MADP toolbox: Cassandra's format with joint fields."""
 
-from __future__ import annotations
-
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, groupby, product
-from typing import NamedTuple, TypeVar
+from collections.abc import Sequence
+from functools import partial
+from itertools import groupby, product
 
-from plainpolicy.arrays import Floats
 from plainpolicy.errors import Fault, InputError, quoted, suggest
 from plainpolicy.formats import limits
 from plainpolicy.formats.models.cassandra import preamble
-from plainpolicy.formats.models.cassandra.entries import Entries
+from plainpolicy.formats.models.cassandra.document import Document
 from plainpolicy.formats.models.cassandra.tables import Pick
-from plainpolicy.formats.models.cassandra.tokens import ENTRIES, Statement, statements
-from plainpolicy.formats.models.dpomdp_writer import write
-from plainpolicy.model import Model
+from plainpolicy.formats.models.cassandra.tokens import Statement
 from plainpolicy.model.names import Names, whole_number
 from plainpolicy.model.team import Member, TeamModel, default_names, joint_names
 from plainpolicy.model.words import counted
 
-__all__ = ["EXTENSION", "looks_like_team", "read", "write"]
-
 EXTENSION = ".dpomdp"
 MAX_MEMBERS = 64
 
-_PREAMBLE = ("agents", *preamble.KEYWORDS)
 _SIGN = re.compile(r"^[ \t]*agents[ \t]*:", re.M | re.I)
 _ENTRY = re.compile(r"^[ \t]*[TOR][ \t]*:", re.M | re.I)
 _DATA = re.compile(r"[-+.\d]|(uniform|identity|reset|nan|inf)$", re.I)
@@ -37,7 +29,6 @@ _EXAMPLES = {
     "actions": "'actions:', with each member's actions on a line below it,",
     "observations": "'observations:', with each member's observations on a line below it,",
 }
-_Read = TypeVar("_Read")
 
 
 class _Joint(Names):
@@ -86,16 +77,6 @@ class _Joint(Names):
         return tuple(map(sum, product(*offsets)))
 
 
-class _TeamHeader(NamedTuple):
-    members: tuple[str, ...]
-    states: Names
-    actions: _Joint
-    observations: _Joint
-    start: Floats
-    discount: float
-    is_cost: bool
-
-
 def looks_like_team(text: str) -> bool:
     """Whether ``text`` has an ``agents:`` line before its first T, O or R line."""
     entry = _ENTRY.search(text)
@@ -104,73 +85,23 @@ def looks_like_team(text: str) -> bool:
 
 def read(text: str) -> TeamModel:
     """The team in ``text``, or an error with all its faults."""
-    given, faults, rest = _split(statements(text, (*_PREAMBLE, *ENTRIES), mid_line=False))
-    header = _read_header(given, faults)
-    entries = Entries(header.states, header.actions, header.observations, header.start)
-    unread = entries.add_all(rest, faults, _picks, _stray)
+    document = Document(text, _EXAMPLES, mid_line=False)
+    members, states = document.line("agents", _read_members), document.names("states")
+    actions, seen = (
+        document.line(key, partial(_read_joint, members=members)) if members else None
+        for key in ("actions", "observations")
+    )
     try:
-        stage = entries.finish(header.is_cost, unread)
+        shared = document.model(states, actions, seen, _picks)
     except InputError as error:  # Joint names are spelt as the file spells them.
         raise type(error).of(map(_as_written, error.faults)) from None
-    shared = Model(
-        header.states.names,
-        header.actions.names,
-        header.observations.names,
-        (stage,),
-        header.start,
-        header.discount,
-        is_cost=header.is_cost,
-    )
-    own = zip(header.members, header.actions.own, header.observations.own, strict=True)
+    assert members and actions and seen
+    own = zip(members, actions.own, seen.own, strict=True)
     return TeamModel(tuple(Member(name, a.names, o.names) for name, a, o in own), shared)
 
 
 def _as_written(fault: Fault) -> Fault:
     return Fault(*(part.replace(" + ", " ") for part in (fault.problem, fault.remedy, fault.place)))
-
-
-def _split(
-    stream: Iterator[Statement],
-) -> tuple[dict[str, Statement], list[Fault], Iterator[Statement]]:
-    """The statements before the first entry by keyword, their faults, and all the rest."""
-    given: dict[str, Statement] = {}
-    faults: list[Fault] = []
-    for statement in stream:
-        if statement.keyword in ENTRIES:
-            return given, faults, chain([statement], stream)
-        if statement.keyword in _PREAMBLE:
-            given[statement.keyword.split()[0]] = statement
-        elif len(faults) < limits.MAX_FAULTS:
-            faults.append(_stray(statement))
-    return given, faults, stream
-
-
-def _read_header(given: dict[str, Statement], faults: list[Fault]) -> _TeamHeader:
-    """Add to ``faults``, and raise them only if the entries cannot be read without the names."""
-
-    def attempt(key: str, reader: Callable[[Statement], _Read]) -> _Read | None:
-        try:
-            return reader(given[key]) if key in given else None
-        except InputError as error:
-            faults.extend(error.faults)
-            return None
-
-    for key in (key for key in _EXAMPLES if key not in given):
-        remedy = f"Add one such as {_EXAMPLES[key]} above the T, O and R lines."
-        faults.append(Fault(f"There is no '{key}:' line.", remedy, key))
-    members = attempt("agents", _read_members)
-    discount = attempt("discount", preamble.read_discount)
-    is_cost = attempt("values", preamble.read_is_cost)
-    states = attempt("states", lambda line: preamble.read_names("state", line.words, line.place()))
-    if members is None:
-        raise InputError.of(faults)
-    actions = attempt("actions", lambda line: _read_joint(line, members))
-    seen = attempt("observations", lambda line: _read_joint(line, members))
-    if states is None or actions is None or seen is None:
-        raise InputError.of(faults)
-    start = attempt("start", lambda line: preamble.read_start(line, states))
-    start = preamble.read_start(None, states) if start is None else start
-    return _TeamHeader(members, states, actions, seen, start, discount or 0.0, bool(is_cost))
 
 
 def _read_members(statement: Statement) -> tuple[str, ...]:
@@ -245,14 +176,3 @@ def _misplaced_colon(statement: Statement, fields: Sequence[Names], at: int) -> 
     form = " : ".join(names.kind for names in fields)
     remedy = f"Write '{statement.keyword}: {form} : number', with no spaces inside a name."
     return InputError("A colon is missing or out of place.", remedy, statement.place(at))
-
-
-def _stray(statement: Statement) -> Fault:
-    keyword = statement.keyword
-    if not keyword:
-        problem = f"{quoted(' '.join(statement.words[:8]))} is not part of any statement."
-        remedy = "Begin with a keyword and a colon, as in 'agents: 2', or with # for a comment."
-        return Fault(problem, remedy, statement.place(0))
-    late = f"'{keyword}:' comes too late.", "Move it above the T, O and R lines."
-    unknown = f"There is no keyword {quoted(keyword)}.", suggest(keyword, (*_PREAMBLE, *ENTRIES))
-    return Fault(*(late if keyword in _PREAMBLE else unknown), statement.place())

@@ -1,7 +1,5 @@
 """A model as JSON values, with nothing lost. What is read is checked as users' input."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any

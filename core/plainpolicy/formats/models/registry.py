@@ -1,7 +1,5 @@
 """The table of model formats. A file's content picks its reader; failing that, its extension."""
 
-from __future__ import annotations
-
 import gc
 import gzip
 import json

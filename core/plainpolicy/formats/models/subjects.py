@@ -1,14 +1,12 @@
 """Model files whether they hold one decision maker or a team, and uploaded files as a problem."""
 
-from __future__ import annotations
-
 import gzip
 from dataclasses import replace
 from functools import partial
 
 from plainpolicy.errors import InputError
 from plainpolicy.formats.files import naming
-from plainpolicy.formats.models import dpomdp
+from plainpolicy.formats.models import dpomdp, dpomdp_writer
 from plainpolicy.formats.models.registry import (
     EXTENSIONS,
     READABLE,
@@ -49,7 +47,7 @@ def write_subject(subject: Model | TeamModel, name: str) -> tuple[bytes, tuple[s
             raise InputError(problem, f"End the name with one of: {', '.join(EXTENSIONS)}.")
         return write_model(subject, name)
     if _named_as_team(f".{name}"):
-        data, notices = dpomdp.write(subject)
+        data, notices = dpomdp_writer.write(subject)
         return gzip.compress(data, mtime=0) if name.lower().endswith(".gz") else data, notices
     data, notices = write_model(subject.shared, name)
     shared = (

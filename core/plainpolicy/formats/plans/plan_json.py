@@ -1,7 +1,5 @@
 """Reading our own JSON plans. Their structure is checked here, their names by the evaluator."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -13,6 +11,7 @@ import numpy as np
 
 from plainpolicy.errors import Fault, InputError, quoted, suggest
 from plainpolicy.formats import limits
+from plainpolicy.model.names import whole_number
 from plainpolicy.policy.forms.plans import (
     Graph,
     Node,
@@ -202,3 +201,13 @@ def _vector_set(data: Any, place: str) -> VectorSet:
             problem = "Some vectors have a 'view' and some have none."
             raise InputError(problem, "Give one to all or to none.", f"{place}[{index}]")
     return VectorSet(actions, np.array(values), () if views[0] is None else views)
+
+
+def is_format(found: str, ours: str) -> bool:
+    """Whether ``found`` names a version of the format ``ours``. A later version is refused."""
+    (family, _, version), (our_family, _, latest) = found.partition("/"), ours.partition("/")
+    number = whole_number(version) if family == our_family else None
+    if number and number > int(latest):
+        problem = f"A newer plainpolicy saved this as {quoted(found)}; this one reads {ours}."
+        raise InputError(problem, "Upgrade plainpolicy to open it.", "format")
+    return bool(number)

@@ -1,7 +1,5 @@
 """The plan files of pomdp-solve: vectors in .alpha, and a policy graph in .pg."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator

@@ -12,10 +12,10 @@ from plainpolicy.formats.plans.plan_json import (
     as_object,
     as_text,
     each,
+    is_format,
     read_plan,
     wrong,
 )
-from plainpolicy.model.names import whole_number
 from plainpolicy.policy.forms.plans import Plan
 from plainpolicy.result.result import FIGURES, FORMAT, Result, Status
 
@@ -71,12 +71,6 @@ def _point(pair: Any, place: str) -> tuple[float, float]:
 
 
 def _check_format(data: Mapping[str, Any]) -> None:
-    found = as_text(data.get("format", FORMAT), "format")
-    (family, _, version), (ours, _, latest) = found.partition("/"), FORMAT.partition("/")
-    number = whole_number(version)
-    if family != ours or not number:
+    if not is_format(found := as_text(data.get("format", FORMAT), "format"), FORMAT):
         problem = f"The format is {quoted(found)}, which holds no plan."
         raise InputError(problem, f"Give a result ({FORMAT}) or a bare plan.", "format")
-    if number > int(latest):
-        problem = f"A newer plainpolicy saved this as {quoted(found)}; this one reads {FORMAT}."
-        raise InputError(problem, "Upgrade plainpolicy to read it.", "format")

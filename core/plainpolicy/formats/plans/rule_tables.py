@@ -1,7 +1,5 @@
 """A plan for people and other programs to read: its rules as a table, its graph as DOT."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from plainpolicy.formats.tables.spreadsheets import Cell, Sheet

@@ -1,7 +1,5 @@
 """A plan in the format that an extension names, with notices of what that format cannot hold."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

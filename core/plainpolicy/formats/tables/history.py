@@ -1,7 +1,5 @@
 """The history table: the columns ``action``, ``observation`` and, optionally, ``year``."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re
@@ -11,6 +9,7 @@ from typing import Any, NamedTuple
 
 from plainpolicy.errors import Fault, InputError, quoted, suggest
 from plainpolicy.formats import limits
+from plainpolicy.formats.tables.small_csv import Row, read_rows
 from plainpolicy.model import Model
 from plainpolicy.model.names import Names
 from plainpolicy.model.team import Member
@@ -23,7 +22,6 @@ _HEADINGS = {
     **dict.fromkeys(("observation", "observations", "seen"), "observation"),
     **dict.fromkeys(("year", "years", "step", "steps"), "year"),
 }
-_HEADER_WITHIN = 20
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _WHOLE = re.compile(r"[+-]?[0-9]{1,9}(?:[.,]0+)?")
 
@@ -35,28 +33,16 @@ class History(NamedTuple):
     first: int | None = None
 
 
-class _HistoryRow(NamedTuple):
-    place: str
-    action: str
-    observation: str
-    year: str = ""
-    surplus: bool = False
-
-
 def read_history(text: str, who: Model | Member) -> History:
     """A history from a table. Rows with years may come in any order, but none may be missing."""
-    try:
-        for delimiter in ",;\t":
-            if (rows := _rows(text, delimiter, who.labels.step.lower())) is not None:
-                break
-        else:
-            remedy = "Begin with the line 'year,action,observation'."
-            raise InputError(
-                "No row has the headings 'action' and 'observation'.", remedy, "line 1"
-            )
-    except csv.Error as error:
-        raise InputError(f"The table cannot be read: {error}.", "Save it again as CSV.") from None
-    if not any(row.year for row in rows):
+    headings = {who.labels.step.lower(): "year", **_HEADINGS}
+
+    def column_of(heading: str) -> str:
+        return headings.get(heading.strip().lower(), "")
+
+    needed, example = ("action", "observation"), "'year,action,observation'"
+    rows = _short(read_rows(text, column_of, needed, example, MOST_STEPS)[0])
+    if not any(row.cell("year") for row in rows):
         return History(_entries(rows, who))
     dated = sorted(((_year(row), row) for row in rows), key=lambda pair: pair[0])
     for (before, _), (year, row) in pairwise(dated):
@@ -78,10 +64,11 @@ def entries_from(pairs: Any, who: Model | Member) -> tuple[Entry, ...]:
         place = f"{who.labels.step} {number}"
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise InputError(f"{quoted(pair)} is not a pair.", remedy, place)
-        rows.append(_HistoryRow(place, str(pair[0]), "" if pair[1] is None else str(pair[1])))
+        seen = "" if pair[1] is None else str(pair[1])
+        rows.append(Row(place, {"action": str(pair[0]), "observation": seen}))
         if number > MOST_STEPS:
             break
-    return _entries(rows, who)
+    return _entries(_short(rows), who)
 
 
 def write_history(entries: Sequence[Entry], first: int = 1) -> str:
@@ -95,48 +82,20 @@ def write_history(entries: Sequence[Entry], first: int = 1) -> str:
     return table.getvalue()
 
 
-def _rows(text: str, delimiter: str, step: str) -> list[_HistoryRow] | None:
-    """The rows under the header, if there is a header with this delimiter."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    headings = {step: "year", **_HEADINGS}
-    for cells in reader:
-        header = [headings.get(cell.strip().lower(), "") for cell in cells]
-        if "action" in header and "observation" in header:
-            break
-        if reader.line_num >= _HEADER_WITHIN:
-            return None
-    else:
-        return None
-    for column in ("action", "observation", "year"):
-        if header.count(column) > 1:
-            problem = f"There are {header.count(column)} columns for the {column}."
-            raise InputError(problem, "Keep one.", f"line {reader.line_num}")
-    rows: list[_HistoryRow] = []
-    for cells in reader:
-        named = dict(zip(header, map(str.strip, cells), strict=False))
-        action, seen, year = (named.get(column, "") for column in ("action", "observation", "year"))
-        surplus = any(map(str.strip, cells[len(header) :]))
-        if action or seen or year or surplus:
-            rows.append(_HistoryRow(f"line {reader.line_num}", action, seen, year, surplus))
-        if len(rows) > MOST_STEPS:
-            raise _too_long()
+def _short(rows: list[Row]) -> list[Row]:
+    if len(rows) > MOST_STEPS:
+        raise InputError("The history is too long.", f"Keep it to {MOST_STEPS:,} steps.")
     return rows
 
 
-def _too_long() -> InputError:
-    return InputError("The history is too long.", f"Keep it to {MOST_STEPS:,} steps.")
-
-
-def _year(row: _HistoryRow) -> int:
-    if not _WHOLE.fullmatch(row.year):
-        problem = f"{quoted(row.year)} is not a year." if row.year else "The year is blank."
+def _year(row: Row) -> int:
+    if not _WHOLE.fullmatch(year := row.cell("year")):
+        problem = f"{quoted(year)} is not a year." if year else "The year is blank."
         raise InputError(problem, "Give a whole number, or leave the column out.", row.place)
-    return int(re.split("[.,]", row.year)[0])
+    return int(re.split("[.,]", year)[0])
 
 
-def _entries(rows: Sequence[_HistoryRow], who: Model | Member) -> tuple[Entry, ...]:
-    if len(rows) > MOST_STEPS:
-        raise _too_long()
+def _entries(rows: Sequence[Row], who: Model | Member) -> tuple[Entry, ...]:
     actions, sights = Names("action", who.actions), Names("observation", who.observations)
     entries, faults = [], list[Fault]()
     for row in rows:
@@ -144,11 +103,11 @@ def _entries(rows: Sequence[_HistoryRow], who: Model | Member) -> tuple[Entry, .
             if row.surplus:
                 remedy = "Put quotes round a cell that holds a comma."
                 raise InputError("The row has more cells than the header.", remedy, row.place)
-            if not row.action:
+            if not row.cell("action"):
                 raise InputError("The action is blank.", "Say what was done.", row.place)
-            action, seen = _name(row.action, actions, who.labels.actions, row.place), None
-            if row.observation:
-                seen = _name(row.observation, sights, who.labels.observations, row.place)
+            action, seen = _name(row.cell("action"), actions, who.labels.actions, row.place), None
+            if row.cell("observation"):
+                seen = _name(row.cell("observation"), sights, who.labels.observations, row.place)
             entries.append(Entry(action, seen))
         except InputError as error:
             faults += error.faults

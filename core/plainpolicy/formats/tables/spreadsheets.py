@@ -1,7 +1,5 @@
 """Grids of cells in and out: CSV, .xlsx, .xls and .ods. What is written as text stays text."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json

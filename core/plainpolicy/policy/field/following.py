@@ -1,7 +1,5 @@
 """Following a plan through what was really done and seen."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -79,8 +77,9 @@ class Position:
 class Follower:
     """One plan, followed step by step, by someone with a model or by a member of a team.
 
-    A graph's lots are not drawn here. Every rule that could apply is kept with its chance, and
-    what is then done tells them apart, which comes to the same as drawing once and keeping to it.
+    Where a graph draws lots, they are not drawn here. Every rule that could apply is kept with its
+    chance, and the action that is then taken shows which of them did. Over many runs, that comes to
+    the same as drawing each lottery once and keeping to it.
     With ``rejoin``, a graph is taken up after a surprise at the rule that earns most from there.
     """
 

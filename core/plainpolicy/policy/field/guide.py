@@ -1,7 +1,5 @@
 """A plan as it stands after a history, and a simulated future from there."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """One simulated future, a step at a time."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

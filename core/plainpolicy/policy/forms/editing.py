@@ -1,7 +1,5 @@
 """The changes that someone makes to a small graph by hand."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from plainpolicy.model import Model

@@ -1,7 +1,5 @@
 """Lotteries between whole graphs, which are drawn once at the outset."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from plainpolicy.policy.forms.naming import renumber

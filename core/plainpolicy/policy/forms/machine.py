@@ -1,7 +1,5 @@
 """A graph as arrays, with its counters spelt out and its names turned into numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 

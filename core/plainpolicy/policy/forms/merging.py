@@ -1,7 +1,5 @@
 """Merging the states of a machine that no run can tell apart."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import numpy as np

@@ -1,7 +1,5 @@
 """From a machine of numbers back to a graph in the model's names, with its runs counted."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace

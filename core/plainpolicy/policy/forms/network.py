@@ -1,7 +1,5 @@
 """Questions about the shape of a graph, which networkx answers."""
 
-from __future__ import annotations
-
 import networkx as nx
 
 from plainpolicy.policy.forms.plans import START, Graph, chances, links_from

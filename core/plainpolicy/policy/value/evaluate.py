@@ -1,13 +1,11 @@
 """The one source of every figure that is shown for a plan."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from plainpolicy.errors import InputError
+from plainpolicy.errors import InputError, faults_within
 from plainpolicy.model import Model
 from plainpolicy.model.subject import SiteModels, Subject, models_of
 from plainpolicy.model.team import TeamModel
@@ -139,14 +137,9 @@ def site_chains(models: SiteModels, plan: Sites) -> list[Chain]:
     models.check_alike()
     known: dict[tuple[int, int], Chain] = {}
     for number, (model, graph) in enumerate(zip(models, plan.sites, strict=True), 1):
-        try:
-            if (id(model), id(graph)) not in known:
+        if (id(model), id(graph)) not in known:
+            with faults_within(f"site {number}"):
                 known[id(model), id(graph)] = graph_chain(model, graph)
-        except InputError as error:
-            raise InputError.of(
-                replace(fault, place=f"site {number}, {fault.place}".strip(", "))
-                for fault in error.faults
-            ) from None
     return [known[id(model), id(graph)] for model, graph in zip(models, plan.sites, strict=True)]
 
 

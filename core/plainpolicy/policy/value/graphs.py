@@ -1,7 +1,5 @@
 """Graphs made by following a plan on its model, which keeps only the rules that can be used."""
 
-from __future__ import annotations
-
 import heapq
 from dataclasses import replace
 

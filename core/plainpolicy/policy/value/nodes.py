@@ -5,8 +5,6 @@ to turn a graph into alpha vectors, to choose the node at which a graph should b
 plan up again after a step that it did not foresee.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Iterator
 from functools import lru_cache

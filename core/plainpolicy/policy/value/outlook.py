@@ -1,7 +1,5 @@
 """What to expect of a plan step by step, and how much each of its rules is used."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Where two graphs can first take different actions on a model."""
 
-from __future__ import annotations
-
 from collections import deque
 from typing import NamedTuple
 

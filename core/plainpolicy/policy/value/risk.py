@@ -1,7 +1,5 @@
 """The chance that a plan ever leads to a state."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.sparse import eye_array
 

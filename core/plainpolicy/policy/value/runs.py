@@ -1,6 +1,4 @@
-"""Single runs of a graph, drawn at random: the spread that an expectation hides."""
-
-from __future__ import annotations
+"""Single runs of a graph, drawn at random, to show how widely their totals vary."""
 
 import math
 from dataclasses import dataclass

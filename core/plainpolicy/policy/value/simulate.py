@@ -6,8 +6,6 @@ repeats give the standard error. Rewards are taken in expectation over each beli
 less noise than drawing states would, and a control variate made from the vectors removes more.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -196,8 +194,9 @@ class _Simulator:
 def _payoffs(model: Model, plan: Vectors) -> tuple[Floats, float]:
     """(steps, A, S, Q + 1): the reward, the costs and a control, with what the control starts at.
 
-    The control is the expected change in a guess at each state's value. Its start and its total
-    sum to zero on average, and stray from zero much as the reward strays from its mean.
+    The control is a control variate: the expected change in a guess at each state's value. On
+    average, its start and its total sum to zero. In any one repeat that sum errs much as the reward
+    does, so subtracting it removes most of the noise.
     """
     steps = model.horizon if len(plan.steps) > 1 and model.horizon else len(plan.steps)
     steps = max(steps, len(model.stages))

@@ -1,6 +1,4 @@
-"""What single runs spend: the spread that an expected spend hides."""
-
-from __future__ import annotations
+"""The distribution of what single runs spend, of which the expected spend is only the mean."""
 
 import math
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """A team's plan followed on its model: exactly, and one run at a time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Kernels that carry sparse beliefs through a model and pick the best vector at each."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

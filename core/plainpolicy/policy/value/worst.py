@@ -5,8 +5,6 @@ among those that are possible. With a horizon that is backward induction. Withou
 Howard's policy iteration, whose work hardly depends on the discount. Both are exact up to rounding.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple
 

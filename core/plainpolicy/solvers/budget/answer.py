@@ -1,7 +1,5 @@
 """From the chosen plans to a result, whose figures all come from the evaluator."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

@@ -5,8 +5,6 @@ some price of money. Between two known corners, the bound stands highest above t
 price that makes them equally good. That price is tried next, where the distance is greatest.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Algorithm 6: the chance that a graph ever acts otherwise than the vectors it was made from."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Bools, Floats, Ints

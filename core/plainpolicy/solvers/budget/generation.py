@@ -5,8 +5,6 @@ solved only as closely as the present gap calls for. And it is passed over when 
 other prices already show that it has nothing to add.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -105,7 +103,7 @@ def cheapest_spend(pool: ColumnPool) -> float:
 
 
 def price_at_nothing(pool: ColumnPool, precision: float, watch: Watch) -> None:
-    """Solve each site roughly as if money were free. Even a stopped watch gets a bound so."""
+    """Solve each site roughly at a price of 0, which gives a bound even if time has run out."""
     while wanted := {
         one: (one.site.weights(1, 0), max(precision, 1e-3 * one.site.scale[0]))
         for one in pool.groups

@@ -1,4 +1,4 @@
-"""The geometry of the budget curve: the plans below it, and the proofs above it."""
+"""The geometry of the budget curve: the known plans lie below it, and the proved bounds above."""
 
 from __future__ import annotations
 

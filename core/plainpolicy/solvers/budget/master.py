@@ -1,7 +1,5 @@
 """The master linear program: the best mix of the plans found so far, and the prices it implies."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The columns and the proofs found so far for each site, and how more are asked for."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The subproblem: one site's best plan at given prices, and a proof of how good that can be."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

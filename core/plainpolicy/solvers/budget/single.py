@@ -1,7 +1,5 @@
 """The best plan found that tosses no coin, at any site."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
@@ -29,7 +27,7 @@ class Singles:
         self._written: dict[tuple[SiteGroup, int], Candidate] = {}
 
     def search(self, near: Allocation | None, watch: Watch) -> None:
-        """Look between the corners, above all those ``near`` a lottery that is to be replaced."""
+        """Look for plans between the corners, first ``near`` the lottery to be replaced."""
         pool, aims = self.pool, dict[SiteGroup, Floats]()
         if near is not None:  # Sites with a lottery come first.
             for n in sorted(range(len(near)), key=lambda n: -len(near[n])):
@@ -59,7 +57,7 @@ class Singles:
             self._frontiers[group] = Frontier(site, known, max(1, beliefs), part)
 
     def within(self, budget: float) -> Allocation | None:
-        """The best that fits. A column is simpler, so it stays unless it is clearly beaten."""
+        """The best plan within the budget. A column is simpler, so it wins unless well beaten."""
         best = None
         for frontiers in ({}, self._frontiers)[: 1 + bool(self._frontiers)]:
             found = self._best(budget, frontiers)

@@ -1,10 +1,9 @@
 """One site's problem, and the plans that are found for it.
 
-A plan's F *figures* are its value, its spend, and its chance of each risk. *Weights* (F,) turn
-them into one number: (1, -price) is the value net of money at that price.
+A plan has F *figures*: its value, its spend, and its chance of each risk. A vector of F *weights*
+turns them into one number. For example, the weights (1, -price) give the plan's value less its
+spend at that price of money.
 """
-
-from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -46,8 +45,8 @@ class Site:
     def amounts(self) -> tuple[Floats, Floats]:
         """Each figure's share of a step of ``tracked`` (K, A, S, F), and of its end (S, F).
 
-        Without a horizon, a risk counts for less the later it strikes. That understates it, so
-        bounds stay valid; a column always has the true chance.
+        Without a horizon, a risk is discounted here like a reward. That understates the risk, so
+        the upper bounds stay valid. A column's own figures always have the true chance.
         """
         model = self.tracked
         names = model.cost_names[: 1 + len(self.risks)]

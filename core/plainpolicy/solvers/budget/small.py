@@ -5,8 +5,6 @@ and each pick is then fitted to the money that the others leave. Nothing is prov
 on plans of any size.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -96,7 +94,7 @@ class SmallSearch:
             self.single = found
 
     def _weights(self, full: Sequence[Floats], rounds: int) -> list[Floats]:
-        """The prices that the small plans so far imply, or the full plans', moved a little."""
+        """Prices to search at: those of the small plans or of the full ones, with some noise."""
         groups, most = self.pool.groups, self._rng.integers(1, self.room + 1)
         menus = [[c for c in self._small[one].plans if c.graph.size <= most] for one in groups]
         program = (
@@ -190,7 +188,7 @@ class SmallSearch:
             money, room = self.budget - total(others, SPEND), self.size - nodes_in(others)
             menu = [column for column in self._small[group].plans if column.graph.size <= room]
             base = plan[site][-1][1]
-            if tossing or self._rng.random() < 0.5:  # Tame a plan that may spend too much.
+            if tossing or self._rng.random() < 0.5:  # Start from one that overspends.
                 dearer = [column for column in menu if column.figures[SPEND] > money] or menu
                 dearer.sort(key=lambda column: abs(column.figures[SPEND] - money))
                 base = dearer[min(len(dearer), self._rng.geometric(0.3)) - 1]

@@ -1,7 +1,5 @@
 """One budget from start to finish: the best mix, the best single plan, and a small one if asked."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import TypeVar
 

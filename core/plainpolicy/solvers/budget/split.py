@@ -1,4 +1,8 @@
-"""Sharing out a budget: each next unit goes to the site whose curve is steepest."""
+"""Sharing a budget among sites whose curves of value against spend are known.
+
+Each curve is concave, so the best split is greedy: the next unit of money goes to the site whose
+curve is steepest at that point. At most one site is left between two corners, and it draws lots.
+"""
 
 from __future__ import annotations
 
@@ -68,7 +72,7 @@ def split_budget(pool: ColumnPool, budget: float) -> tuple[Allocation, float]:
     steps = order.climbed(pool.allowance(budget))
     levels = order.levels(steps)
     draws: list[Draw] = [((1.0, own[level]),) for own, level in zip(corners, levels, strict=True)]
-    # Aim as far below the budget as rounding could lift the lottery above it.
+    # Aim a little below the budget, so that rounding cannot carry the lottery above it.
     spare = 2 * budget - pool.allowance(budget) - float(order.totals[steps, SPEND])
     if steps < len(order.site) and spare > 0:
         site = int(order.site[steps])

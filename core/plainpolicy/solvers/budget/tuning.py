@@ -4,8 +4,6 @@ A lottery on a link takes no extra node, so it can spend the last of the money w
 between two whole plans would not fit the size.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple

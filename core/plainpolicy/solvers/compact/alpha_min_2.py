@@ -4,8 +4,6 @@ Both make the largest gap over all beliefs small, whether or not the plan will e
 beliefs, and neither looks at what the N vectors earn alone. Choose them for a bound on the gap.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The plan of each size that earns most, whether a graph or vectors."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -150,7 +148,11 @@ class SmallPlans:
         watch: Watch,
         report: Callable[[], None],
     ) -> None:
-        """A size rests after ``patience`` failures in a row for each pair of its rules."""
+        """Try the sizes in turn.
+
+        Size N is given up after ``patience`` × N(N - 1)/2 failures in a row. The search
+        is complete once every size has been given up or cannot be bettered.
+        """
         tries, failures, reported = Counter[int](), Counter[int](), watch.elapsed
         total = sum(sizes)
         weight = {n: total if n == sizes[-1] and len(self.wanted) == 1 else n for n in sizes}

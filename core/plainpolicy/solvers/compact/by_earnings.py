@@ -6,8 +6,6 @@ beliefs noted so far, and repeat. Simulation has the last word. The plan still n
 for two states a table of thresholds, to be followed.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

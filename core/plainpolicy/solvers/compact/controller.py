@@ -8,8 +8,6 @@ values thousands of graphs a second, and the benchmark ``nodes`` finds it over 5
 such graphs. Its values only steer the search; the evaluator gives the figures that are shown.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -4,8 +4,6 @@ This is the bisection of Algorithm 1 of Dujardin et al., which all three α-min-
 paper prints it the wrong way round: a cover that exists lowers the upper end.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

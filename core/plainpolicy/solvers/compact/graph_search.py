@@ -1,14 +1,13 @@
 """The best graph of N nodes that local search can find, for every N at once.
 
 From a graph, climb: value it in every state, see which link or action looks better for the runs
-that pass through it, and keep the change if the graph then earns more. At the top, jolt the graph
-(put a node into a busy link, make a node count, change an action) and climb again. Each size also
-starts from its neighbours, and the first starts are cut down from the full plan.
+that pass through it, and keep the change if the graph then earns more. At a local optimum, change
+the graph at random (put a node into a busy link, make a node count, or change an action) and climb
+again. Each size also starts from the best graphs of the sizes next to it, and the first starts are
+cut down from the full plan.
 
 It proves nothing: only when a graph meets the upper bound is it known to be the best.
 """
-
-from __future__ import annotations
 
 from dataclasses import dataclass
 
@@ -106,7 +105,7 @@ class GraphSearch:
         self._climb(self._without(found.table, int(found.use.argmin())))
 
     def attempt(self, size: int) -> bool:
-        """One jolt and climb. Returns whether it set a record for this size."""
+        """One random change, and a climb. Returns whether it set a record for this size."""
         rng, record = self._rng, self.best.get(size)
         stale = self._stale[size] = self._stale.get(size, 0) + 1
         roll, afresh = rng.random(), stale % _AFRESH_EVERY == 0
@@ -117,9 +116,9 @@ class GraphSearch:
         elif afresh:
             table = self._random(size) if rng.random() < 0.5 else record.table.copy()
         else:
-            table = self._jolted(self._walker.get(size, record))
+            table = self._perturbed(self._walker.get(size, record))
         found, walker = self._climb(table), self._walker.get(size)
-        # Now and then a slightly poorer graph is walked on from, to get out of a rut.
+        # Now and then a slightly poorer graph is kept as the next start, to escape a local optimum.
         heat = _HEAT * (self.best.get(size, found).value - self.best[1].value) / size
         if walker is None or afresh or found.value > walker.value + heat * np.log(rng.random()):
             self._walker[size] = found
@@ -144,7 +143,7 @@ class GraphSearch:
             self.best[size] = found
         return found
 
-    def _jolted(self, found: _ValuedGraph) -> Ints:
+    def _perturbed(self, found: _ValuedGraph) -> Ints:
         rng, table = self._rng, found.table.copy()
         size, roll = len(table), rng.random()
         node = int(rng.integers(size))

@@ -1,7 +1,5 @@
 """The paper's four methods, each with what it promises and what it earns."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

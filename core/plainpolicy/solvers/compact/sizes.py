@@ -1,6 +1,8 @@
-"""From a model to its small plans, by any of the methods."""
+"""From a model to its small plans, by any of the methods.
 
-from __future__ import annotations
+The problem is first solved with no limit on size. That gives the bounds against which every small
+plan is measured, and the full set of vectors that some methods choose from.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,7 +25,7 @@ _FULL_SHARE = 0.15
 """The share of the time that goes to the full plan."""
 
 _FULL_WORK = 3e9
-"""Its most work, however long the time: ever more vectors would only slow the choice among them."""
+"""The most work for the full plan. More vectors would only slow the choice among them."""
 
 
 def full_plan(

@@ -5,8 +5,6 @@ promises. Both judge a step by its largest gap, which says little about the beli
 most; neither can solve a problem without end.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Floats, Ints

@@ -1,7 +1,5 @@
 """Value iteration in which each backup is done by incremental pruning."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

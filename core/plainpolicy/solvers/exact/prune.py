@@ -1,7 +1,5 @@
 """Keeping only the vectors that are best at some belief."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

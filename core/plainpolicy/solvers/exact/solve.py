@@ -1,7 +1,5 @@
 """The exact solver's answer."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

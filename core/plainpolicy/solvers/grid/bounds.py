@@ -4,8 +4,6 @@ Above is the value of the process on the grid. Below are alpha vectors, one back
 (the paper's LB method); each is the value of a real plan, and together they are the answer.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The best plan within a budget, by ITLP on an even grid or by CALP on a growing one."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

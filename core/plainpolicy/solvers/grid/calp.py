@@ -7,8 +7,6 @@ Walraven and Spaan (2018). It needs far fewer points than an even grid where the
 beliefs, but solves a program for each round, and its points say little about other starts.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

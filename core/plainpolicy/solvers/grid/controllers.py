@@ -1,7 +1,5 @@
 """A policy on the grid as a plan for the real model: a node for each layer and point."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.sparse import csr_array
 

@@ -1,7 +1,5 @@
 """The occupancy program written out for HiGHS, with one action for each point (Section 3.3)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

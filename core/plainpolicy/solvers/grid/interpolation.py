@@ -6,8 +6,6 @@ allows, and from the basis of the last solve. Any mixture keeps the grid's value
 a solve that is cut short costs only tightness.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple
 

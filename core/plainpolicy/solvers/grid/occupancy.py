@@ -5,8 +5,6 @@ dynamic programming, and the optimum mixes the two policies that are best at the
 is the program's exact solution, without writing it out; ``integer`` writes it out for HiGHS.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

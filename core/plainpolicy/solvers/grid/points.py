@@ -1,7 +1,5 @@
 """The grid: how many points it may have, and where they lie (Algorithm 1)."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_right
 from numbers import Integral

@@ -1,7 +1,5 @@
 """Turning the program's solution into a plan that keeps to the budget on the real model."""
 
-from __future__ import annotations
-
 from functools import cache
 from itertools import product
 

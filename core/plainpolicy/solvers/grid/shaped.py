@@ -4,8 +4,6 @@ Such a plan also cannot draw lots among the points that mix into its next belief
 likeliest. The repair then keeps to single policies: it never mixes two plans by a lottery.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from itertools import product
 

@@ -1,7 +1,5 @@
 """Which sizes of grid a model allows, and what each size buys."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -4,8 +4,6 @@ One belief is above another if, for every state, it gives at least as much chanc
 and those after it in the user's order. This is stochastic dominance.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass

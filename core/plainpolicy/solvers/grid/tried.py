@@ -1,6 +1,8 @@
-"""Every plan tried, with what it really earns and spends. The answer is chosen by these alone."""
+"""The plans that a grid method has tried, and the choice of one for the answer.
 
-from __future__ import annotations
+A grid's own figures are too hopeful. So each plan is evaluated on the real model, and only those
+real figures decide which plan is returned.
+"""
 
 import math
 from dataclasses import dataclass, replace

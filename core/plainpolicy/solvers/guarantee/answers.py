@@ -1,6 +1,4 @@
-"""The three questions about a floor, each answered with a result."""
-
-from __future__ import annotations
+"""Results for a floor: by the graph search, by G-POMCP, and as a curve over all floors."""
 
 import math
 from dataclasses import replace

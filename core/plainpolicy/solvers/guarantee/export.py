@@ -1,7 +1,5 @@
 """From the store to a machine: the plan of some nodes, made smaller by reusing its own states."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -9,8 +9,6 @@ With a horizon each step is a *layer* with its own values, and a last layer hold
 rewards. Without one there is a single layer.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
 

@@ -10,8 +10,6 @@ good long before that can be proved; and a plan that uses up every bit of slack 
 decide one step at a time in a run that is under way, use G-POMCP.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from itertools import pairwise
@@ -153,7 +151,12 @@ class GraphPlanner:
             return None
         if best.value > self.free.value:
             self.free = best
-        return Found(floor, best, self._bounds(floor)[1])
+        upper = self._bounds(floor)[1]
+        if upper < best.value - self.precision:
+            # The bound jumps at each floor that some plan only just keeps. The evaluator and the
+            # search have rounded to different sides of one, so the bound is taken just below it.
+            upper = self._bounds(floor - 2 * self.game.rounding)[1]
+        return Found(floor, best, upper)
 
     def _best_of(self, plans: list[Proved], floor: float) -> Proved | None:
         """The plan that earns most; of equals the safest, and then the smallest."""

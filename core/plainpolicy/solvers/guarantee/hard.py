@@ -1,11 +1,9 @@
 """A budget that no single run exceeds: the game of Chatterjee et al., played on costs.
 
-The floor is the budget negated, and what a step pays is its cost negated. The expected value is
+The game's payoff is the cost negated, and its floor is the budget negated. The expected value is
 still that of the reward. Its weakness is that money is held back for the dearest run: where
 only the average spend matters, an ordinary budget earns more.
 """
-
-from __future__ import annotations
 
 from dataclasses import replace
 

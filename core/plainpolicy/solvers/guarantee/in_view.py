@@ -3,8 +3,6 @@
 Both tables have a row for each step and one for the end or, with no horizon, one for each stage.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

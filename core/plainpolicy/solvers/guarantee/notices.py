@@ -1,7 +1,5 @@
 """What users are told about a promise."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Bools

@@ -6,8 +6,6 @@ follows the safest strategy. The graph is then evaluated like any other, and the
 lowest payoff are reported apart.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Plans with the evaluator's own figures, and the choice among them."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from itertools import islice, product
 
@@ -101,7 +99,7 @@ def plan_at(search: FloorSearch, floor: float, quick: bool) -> Proved | None:
         return None
     entries = CHAIN_ENTRIES // (6 if quick else 1)
     whole = _proved(search.game, search.machine(floor), entries)
-    # Where the best is far from proved, a sliver of value is not worth a plan that none can read.
+    # Where the best is far from proved, a little value is given up for a readable plan.
     sliver = max(search.precision / 2, min(1e-4 * abs(lower), (upper - lower) / 100))
     readable = whole is not None and len(whole.chain.machine.action) <= _READABLE
     enough = lower - (search.precision / 2 if readable else sliver)

@@ -9,8 +9,6 @@ Its weakness: it leaves no plan to read, its choices vary with the seed, and it 
 gain that needs many risky steps in a row. For a plan with an exact value, use the graph method.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,6 +1,4 @@
-"""A promise at close range: a run to step through, the worst run, and the spread of all runs."""
-
-from __future__ import annotations
+"""Single runs of a plan that keeps a floor: one to step through, the worst, and random ones."""
 
 from collections.abc import Sequence
 
@@ -8,6 +6,7 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
+from plainpolicy.model.beliefs import opening_views
 from plainpolicy.policy.forms.machine import machine_of
 from plainpolicy.policy.forms.plans import Graph
 from plainpolicy.policy.value.chain import graph_chain
@@ -25,7 +24,7 @@ class PromiseRuns:
 
     def __init__(self, model: Model, graph: Graph) -> None:
         self.model, self._game, self._machine = model, Game(model), machine_of(model, graph)
-        self.views = [model.views[view] for view, _, _ in self._game.openings if model.views]
+        self.views = opening_views(model)
 
     def after(self, floor: float, seen: Sequence[str], opening: int = 0) -> Moment:
         """Follow the observations ``seen``, for as long as they are possible."""

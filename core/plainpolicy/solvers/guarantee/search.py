@@ -1,7 +1,5 @@
 """The search for whole plans under a floor, as its users see it. One search serves every floor."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.policy.forms.machine import Machine

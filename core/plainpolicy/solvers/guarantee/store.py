@@ -6,8 +6,6 @@ worst. A *point* is a belief on a cell, with what is owed in each state, and has
 edge that leaves it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The belief supports that can be reached: the sets of states that a history leaves possible."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

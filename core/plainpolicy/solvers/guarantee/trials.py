@@ -1,7 +1,5 @@
 """The inner loops of the graph search: walk forward from a point, then back up along the way."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,12 +1,12 @@
 """A small graph for one scenario, found with a fixed amount of work.
 
-The point-based search runs first; if its plan is small enough and proved best, that is the answer.
-Otherwise local search starts from it. No clock is read, so a scenario gets the same plan on any
-worker, however busy. On a large model the fixed work may find less than ``simplify`` would in its
-time: the bound shows how much may be missing.
-"""
+The point-based search runs first. If its plan is small enough and is proved the best, that is the
+answer. Otherwise local search among small graphs starts from it. The work is counted and not timed,
+so a scenario gets the same plan on any worker, however busy that worker is.
 
-from __future__ import annotations
+On a large model the fixed work may find less than ``simplify`` would find in its time. The upper
+bound shows how much may be missing.
+"""
 
 from contextlib import suppress
 

@@ -1,7 +1,5 @@
 """Today's plan, and one scenario's plan beside it."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial

@@ -5,8 +5,6 @@ the gap between them is then halved several times. A change that comes and goes 
 neighbours is missed, so a finer axis can find more.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise, product

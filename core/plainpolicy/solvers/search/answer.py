@@ -1,6 +1,4 @@
-"""From a finished search to a result."""
-
-from __future__ import annotations
+"""The result of a search, whether its bounds have met or it was stopped."""
 
 import math
 

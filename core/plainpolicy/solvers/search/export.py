@@ -1,7 +1,5 @@
 """The search's plan in the forms that the rest of the package takes."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Bools, Floats, Ints

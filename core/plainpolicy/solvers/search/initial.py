@@ -3,8 +3,6 @@
 Both are (layers, S, A). A *layer* is a step of a finite horizon, or a stage of an endless one.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Floats, Ints

@@ -1,7 +1,5 @@
 """The lower bound: vectors, each the value of a plan that exists."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Floats, Records

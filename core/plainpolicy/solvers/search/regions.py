@@ -4,8 +4,6 @@ After an action and an observation, the belief lies among the states that can gi
 So vectors need values for one region only, and a belief is compared only with its own region's.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

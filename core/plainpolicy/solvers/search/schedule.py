@@ -1,7 +1,5 @@
 """How the search shares its work among the kinds of trial. Work, not time, so a seed fixes it."""
 
-from __future__ import annotations
-
 from collections import deque
 
 from plainpolicy.solvers.search.trials import CLOSE, CORNER, POLISH

@@ -1,7 +1,5 @@
 """The search as its users see it: start, improve, ask for the plan."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Floats

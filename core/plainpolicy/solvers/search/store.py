@@ -6,8 +6,6 @@ belief is compared with many items by reading a few rows. Every item has a risin
 each belief remembers the last that it has seen, so nothing is compared twice.
 """
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The beliefs that the search has met, with equal ones shared."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Records

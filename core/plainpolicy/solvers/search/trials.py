@@ -4,8 +4,6 @@ A trial can be left after any step and taken up again, so that Python can look a
 enlarge the store in between.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Records

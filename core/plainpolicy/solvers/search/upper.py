@@ -6,8 +6,6 @@ at ``p`` has come down from ``p . base[a]``. Keeping the actions apart makes thi
 usual sawtooth over the best action's value.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.arrays import Floats, Records

@@ -1,7 +1,5 @@
 """A team solved twice, in silence and as if it shared everything, and the result."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from plainpolicy.model.team import TeamModel

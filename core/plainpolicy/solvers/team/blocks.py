@@ -4,8 +4,6 @@ Between two blocks the members forget what they have seen. A block is solved as 
 it ends in were then worth their first upper bound, so that it looks beyond its own end.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

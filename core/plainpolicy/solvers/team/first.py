@@ -1,7 +1,5 @@
 """The bounds that the search starts from."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.sparse import csr_array
 

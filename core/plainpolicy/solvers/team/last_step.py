@@ -5,8 +5,6 @@ bound lets each joint label have its own best joint action. That is first tighte
 between the joint labels that share a label, which changes no rule's total (max-sum diffusion).
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.jit import inner_kernel, lean_kernel

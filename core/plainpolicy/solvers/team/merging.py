@@ -5,8 +5,6 @@ state and the others' histories. *Truncation* (TPE) keeps only the last m steps 
 for the least m at which that joins none but locally equivalent ones.
 """
 
-from __future__ import annotations
-
 from plainpolicy.jit import inner_kernel, lean_kernel
 from plainpolicy.solvers.team.occupancy import (
     COUNTS,

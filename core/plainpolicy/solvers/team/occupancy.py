@@ -4,8 +4,6 @@ A draft's labels are *candidates*, ``label * width + observation``. The row ``RE
 label of the new point each becomes. A kernel that lacks room returns NONE and can be called again.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.jit import inlined, inner_kernel, lean_kernel

@@ -9,8 +9,6 @@ owner has one fork in each piece.
 Forgetting all histories, on the other hand, can only lose: the *coarse* point gives a lower bound.
 """
 
-from __future__ import annotations
-
 from plainpolicy.jit import inlined, inner_kernel, lean_kernel
 from plainpolicy.solvers.team.occupancy import (
     LEADER,

@@ -9,8 +9,6 @@ The work can grow doubly exponentially with the horizon, and is least where hist
 members can in fact confer, solve the shared-information model instead.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.errors import InputError

@@ -8,8 +8,6 @@ A decision rule gives an action to each label. A point's rules form a tree of *f
 depth d has fixed the first d labels, and holds bounds on the best that can be had from there.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

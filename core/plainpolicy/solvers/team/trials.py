@@ -5,8 +5,6 @@ is at most the aim (Criterion 1), or a plan earns more; bounds that have met (Cr
 any aim. Going down the forks by their upper bounds is the branch and bound for the greedy rule.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from plainpolicy.jit import inlined, inner_kernel, lean_kernel

@@ -1,7 +1,5 @@
 """Text into statements: a keyword, a colon, and the words up to the next keyword."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections.abc import Collection, Iterator
 from contextlib import suppress

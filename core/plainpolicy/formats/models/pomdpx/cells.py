@@ -1,7 +1,5 @@
 """A sparse table over several variables, written in blocks of which the last one counts."""
 
-from __future__ import annotations
-
 import math
 from array import array
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """One <CondProb> or <Func>, given as a table or as a decision diagram."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Multiplying factors out into flat sparse tables, without ever forming a dense one."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 

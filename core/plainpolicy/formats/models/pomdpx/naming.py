@@ -1,7 +1,5 @@
 """Names and words for the flat model, and the note that carries names POMDPX cannot hold."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import re

@@ -1,7 +1,5 @@
 """Reading POMDPX: the factors are checked one by one, then multiplied out into one flat model."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Writing POMDPX with table parameters, keeping to what SARSOP's reader accepts."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,8 +10,8 @@ from scipy.sparse import csr_array
 
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.formats import limits
+from plainpolicy.formats.models.cassandra.writing import decimal, left_out, legal
 from plainpolicy.formats.models.model_json import names_to_json
-from plainpolicy.formats.models.pomdp_writer import decimal, left_out, legal
 from plainpolicy.formats.models.pomdpx import naming
 from plainpolicy.model import Labels, Model
 from plainpolicy.model.stage import canonical, entry_rows

@@ -1,7 +1,5 @@
 """Which row counts in each case, when rows say 'all' and rows of later years replace others."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The tables, their columns and the settings: what each is called, and what it is for."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

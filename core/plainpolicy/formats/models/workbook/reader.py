@@ -1,7 +1,5 @@
 """A model from its tables, with all their faults reported together."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace

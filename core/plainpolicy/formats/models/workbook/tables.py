@@ -1,7 +1,5 @@
 """Finding the tables in a file's cells, and reading a cell with its place for messages."""
 
-from __future__ import annotations
-
 import difflib
 import itertools
 from collections.abc import Iterable, Mapping, Sequence

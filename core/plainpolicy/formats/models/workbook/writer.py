@@ -1,7 +1,5 @@
 """A model as the rows of its tables, and those as a workbook or one long CSV."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 

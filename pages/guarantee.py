@@ -22,12 +22,12 @@ from plainpolicy.solvers.guarantee.runs import payoffs
 from plainpolicy.telling import blocks, instructions, rounding
 from plainpolicy.telling.floors import promise_facts
 from plainpolicy.telling.results import (
-    earnings_fact,
     floor_fact,
     outcome,
     own_notices,
     proof,
     terms,
+    value_fact,
 )
 
 NAME = "promised plan"
@@ -99,7 +99,7 @@ with st.container():
         blocks.headline(outcome(model, result)),
         blocks.figures(
             floor_fact(model, "At worst", result.worst_case or 0.0),
-            earnings_fact(model, result)._replace(label="On average"),
+            value_fact(model, "On average", result.value),
             *promise_facts(model, result),
         ),
         *own_notices(model, result),

@@ -288,3 +288,8 @@ def test_benefit_and_cost_are_counted_once():
     result = budget(model, 219.426)
     assert result.value == pytest.approx(1405.287 + 219.426, abs=0.005)
     assert result.details["net_value"] == pytest.approx(result.value - result.spend)
+
+
+def test_a_small_plan_spends_the_last_of_the_money_on_one_link():
+    """A lottery between two whole plans of three rules in all earns only 1430.69."""
+    assert budget("sumatran-tiger", 100, size=3, seconds=120).value > 1432

@@ -81,8 +81,9 @@ def method(found: Findings) -> Iterator[Piece]:
     yield blocks.say(
         "Every figure beside a plan is what that very plan earns or spends on its model: exact for "
         "a plan of rules, and simulated, with its standard error, for a plan of vectors. Saved "
-        "plans were evaluated again for this report; their bounds and chances of overspending "
-        "are as saved. “Proved” holds for the model, and is only as true of the world as the "
+        "plans were evaluated again for this report; their bounds, their chances of overspending "
+        "and the other plans’ shares of the value are as saved. "
+        "“Proved” holds for the model, and is only as true of the world as the "
         "assumptions are."
     )
     results = {"The brief’s plan": found.lead} | found.others

@@ -6,7 +6,7 @@ default is left out of the mapping while it has that default.
 """
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import msgspec
 
@@ -216,5 +216,5 @@ class SilenceDetails(Details):
     shared_value: float
     shared_upper_bound: float
     silence_cost: float
-    silence_cost_bounds: list[float]
+    silence_cost_bounds: Annotated[list[float], msgspec.Meta(min_length=2, max_length=2)]
     silence_settled: bool

@@ -5,6 +5,7 @@ and each pick is then fitted to the money that the others leave. Nothing is prov
 on plans of any size.
 """
 
+import copy
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -195,9 +196,10 @@ class SmallSearch:
             plain, blends = variants(
                 group.site, base.graph, room, money if lottery else None, self._rng, watch
             )
-            self._keep(group, plain)
-            kept = self._small[group].plans
-            self._keep(group, [tidied(column) for column in plain if column in kept])
+            trial = copy.copy(self._small[group])  # Only the plans that would stay are tidied.
+            for column in plain:
+                trial.add(column)
+            self._keep(group, [tidied(column) for column in plain if column in trial.plans])
             for blend in blends:
                 draw: Draw = ((1.0, tidied(blend)),)
                 self.offer((*plan[:site], draw, *plan[site + 1 :]))

@@ -207,14 +207,17 @@ def file_point(
             shape = mixed(shape, store.cells[cell, each])
         mark += store.mass[cell] * (shape & 0xFFFFF)
     point.key = mixed(mixed(shape, int(mark * 4099.7)), 3 * point.age + merging)
-    bucket, shelf = point.key & (store.buckets.shape[1] - 1), shape & (store.buckets.shape[1] - 1)
+    bucket, shape_bucket = (
+        point.key & (store.buckets.shape[1] - 1),
+        shape & (store.buckets.shape[1] - 1),
+    )
     other = store.buckets[0, bucket] - 1
     while other != NONE:
         if store.points[other].key == point.key and _contained(store, other, index) > 1 - SAME:
             return int(other)
         other = store.points[other].next_in_bucket
     point.next_in_bucket, store.buckets[0, bucket] = store.buckets[0, bucket] - 1, index + 1
-    point.neighbour, store.buckets[1, shelf] = store.buckets[1, shelf] - 1, index + 1
+    point.neighbour, store.buckets[1, shape_bucket] = store.buckets[1, shape_bucket] - 1, index + 1
     point.merging, point.parent, point.route = merging, parent, tally.links
     point.first_label, point.labels, point.root = tally.labels, labels, tally.forks
     point.first_piece, point.pieces, point.coarse, point.stubborn = NONE, 0, NONE, 0

@@ -8,14 +8,16 @@ import numpy as np
 import pytest
 
 from plainpolicy.api.budget import budget
+from plainpolicy.api.evaluate import evaluate
 from plainpolicy.api.guarantee import guarantee
-from plainpolicy.api.models import load
+from plainpolicy.api.models import case, load
 from plainpolicy.api.scenarios import what_if
+from plainpolicy.api.simplify import simplify
 from plainpolicy.api.solve import solve
 from plainpolicy.api.study import save_study
 from plainpolicy.cli import main
 from plainpolicy.domains import case_problem
-from plainpolicy.errors import InputError
+from plainpolicy.errors import InputError, SolverError
 from plainpolicy.model import Labels, Model
 from plainpolicy.model.problem import Problem
 from plainpolicy.plots.paper import Series, chart
@@ -172,3 +174,23 @@ def test_the_command_reports_on_a_study_and_never_overwrites_it(tmp_path, capsys
 def test_bad_input_is_refused_in_words(model, options, message):
     with pytest.raises(InputError, match=message):
         report(model, **options)
+
+
+def test_a_plan_that_shares_the_briefs_graph_is_still_told():
+    tiger, small = load("sumatran-tiger"), simplify("sumatran-tiger", 3)
+    dearer = case("sumatran-tiger", survey_cost=12)
+    plans = {
+        "Small plan": Remembered(tiger, small),
+        "What-if plan": Remembered(dearer, evaluate(dearer, small)),
+    }
+    study = Study(case_problem("sumatran-tiger"), plans=plans, current=set(plans))
+    assert "What-if plan" in sections(report(study, seconds=1))["Other plans in this study"]
+
+
+def test_a_failed_check_is_not_passed_over_as_a_missing_trade_off(monkeypatch):
+    def wrong(*_, **__):
+        raise SolverError("A bound is wrong.")
+
+    monkeypatch.setattr("plainpolicy.api.report.budget_curve", wrong)
+    with pytest.raises(SolverError):
+        report("sumatran-tiger", seconds=1)

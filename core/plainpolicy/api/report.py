@@ -11,7 +11,7 @@ from typing import Any
 from plainpolicy.api.budget import budget_curve
 from plainpolicy.api.simplify import simplify_curve
 from plainpolicy.api.team import team
-from plainpolicy.errors import InputError, PlainPolicyError
+from plainpolicy.errors import InfeasibleError, InputError
 from plainpolicy.model import Model
 from plainpolicy.model.subject import SiteModels, Subject, is_model, models_of
 from plainpolicy.model.team import TeamModel
@@ -90,9 +90,10 @@ def findings_of(study: Study, options: ReportOptions, watch: Watch) -> Findings:
     found.others = {
         label: plan
         for label, plan in plans.items()
-        if plan.result.policy is not found.lead.result.policy
-        and not (label == FIRST_PLAN and found.sizes)
+        if plan is not found.lead and not (label == FIRST_PLAN and found.sizes)
     }
+    if found.sizes:
+        found.lead = found.lead._replace(result=measured(found.sizes, found.lead.result))
     return found
 
 
@@ -119,10 +120,9 @@ def _for_model(
         if is_model(other, model):
             sizes = including(sizes, saved_result)
     size = size or sizes.smallest(_ENOUGH) or _SIZES_SHOWN
-    result = lead.result if lead else sizes.at(size)
-    found = Findings(study, model, Remembered(model, measured(sizes, result)), sizes)
+    found = Findings(study, model, lead or Remembered(model, sizes.at(size)), sizes)
     if model.cost_names and watch.running():
-        with suppress(PlainPolicyError):  # The brief stands without this trade-off.
+        with suppress(InputError, InfeasibleError):  # The brief stands without this trade-off.
             found.money = _money(models_of(model), options, _CURVE_SHARE, watch)
     _add_scenarios(found, options, watch)
     return found
@@ -139,7 +139,7 @@ def _for_sites(
     lead = _latest(current, Sites) if options.budget is None else None
     if lead is not None:
         found = Findings(study, lead.model, lead)
-        with suppress(PlainPolicyError):
+        with suppress(InputError, InfeasibleError):
             found.money = _money(models_of(lead.model), options, _CURVE_SHARE, watch)
         return found
     money = _money(sites, options, 1.0, watch)

@@ -11,6 +11,7 @@ import numpy as np
 
 from plainpolicy.errors import Fault, InputError, quoted, suggest
 from plainpolicy.formats import limits
+from plainpolicy.formats.faults import Faults
 from plainpolicy.model.names import whole_number
 from plainpolicy.policy.forms.plans import (
     Graph,
@@ -106,17 +107,11 @@ def each(items: Any, place: str, read: Callable[[Any, str], _Item]) -> tuple[_It
     """Read every item of a list that is not empty, and report their faults together."""
     if not isinstance(items, list | tuple) or not items:
         raise wrong(items, "a list in [ ] with at least one item", place)
-    found = []
-    faults: list[Fault] = []
+    found, faults = [], Faults()
     for index, item in enumerate(items):
-        try:
+        with faults:
             found.append(read(item, f"{place}[{index}]"))
-        except InputError as error:
-            faults += error.faults
-            if len(faults) >= limits.MAX_FAULTS:
-                break
-    if faults:
-        raise InputError.of(faults)
+    faults.check()
     return tuple(found)
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from plainpolicy.arrays import Floats
-from plainpolicy.errors import Fault, InputError, quoted
+from plainpolicy.errors import InputError, quoted
 from plainpolicy.formats import limits, xml_tree
+from plainpolicy.formats.faults import Faults
 from plainpolicy.formats.xml_tree import Element
 from plainpolicy.model import Model
 from plainpolicy.model.names import finite_number, whole_number
@@ -29,20 +30,15 @@ def read(text: str, model: Model) -> Vectors:
         problem = f"The plan has {len(vectors) * length:,} values."
         raise InputError(problem, f"Keep it within {limits.MAX_ENTRIES * 5:,}.")
     actions, seen, values = [], [], np.zeros((len(vectors), length))
-    faults: list[Fault] = []
+    faults = Faults()
     for index, vector in enumerate(vectors):
         place = f"{vector.place}, vector {index + 1}"
-        try:
+        with faults:
             action = _position(vector.get("action", ""), len(model.actions), "action", place)
             actions.append(model.actions[action])
             seen.append(_position(vector.get("obsValue", "0"), views, "obsValue", place))
             values[index] = _values(vector, length, place)
-        except InputError as error:
-            faults += error.faults
-            if len(faults) >= limits.MAX_FAULTS:
-                break
-    if faults:
-        raise InputError.of(faults)
+    faults.check()
     named = tuple(model.views[view] for view in seen) if views > 1 else ()
     return Vectors((VectorSet(tuple(actions), values, named),))
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from plainpolicy.errors import Fault, InputError, quoted, suggest
-from plainpolicy.formats import limits
+from plainpolicy.errors import InputError, quoted, suggest
+from plainpolicy.formats.faults import Faults
 from plainpolicy.formats.tables.small_csv import Row, read_rows
 from plainpolicy.model import Model
 from plainpolicy.model.names import Names
@@ -97,9 +97,9 @@ def _year(row: Row) -> int:
 
 def _entries(rows: Sequence[Row], who: Model | Member) -> tuple[Entry, ...]:
     actions, sights = Names("action", who.actions), Names("observation", who.observations)
-    entries, faults = [], list[Fault]()
+    entries, faults = [], Faults()
     for row in rows:
-        try:
+        with faults:
             if row.surplus:
                 remedy = "Put quotes round a cell that holds a comma."
                 raise InputError("The row has more cells than the header.", remedy, row.place)
@@ -109,12 +109,7 @@ def _entries(rows: Sequence[Row], who: Model | Member) -> tuple[Entry, ...]:
             if row.cell("observation"):
                 seen = _name(row.cell("observation"), sights, who.labels.observations, row.place)
             entries.append(Entry(action, seen))
-        except InputError as error:
-            faults += error.faults
-            if len(faults) >= limits.MAX_FAULTS:
-                break
-    if faults:
-        raise InputError.of(faults)
+    faults.check()
     return tuple(entries)
 
 

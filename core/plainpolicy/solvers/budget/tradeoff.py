@@ -10,7 +10,7 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.result import Result, Status
-from plainpolicy.result.conclude import Limits, checked_upper, status_of
+from plainpolicy.result.conclude import Limits, allowance, checked_upper, status_of
 from plainpolicy.result.details import BudgetCurveDetails, with_details
 from plainpolicy.solvers.budget.answer import answer
 from plainpolicy.solvers.budget.curve import rise, trace_curve
@@ -59,9 +59,12 @@ class BudgetCurve:
         self.points: Points = tuple((spend, value) for value, spend in totals[bends].tolist())
         spends, values = np.array(self.points).T
         budgets = np.unique(np.r_[spends, self._ceiling.bends().clip(spends[0])])
-        budgets = budgets[np.r_[True, np.diff(budgets) > 1e-13 * pool.scale[SPEND]]]
+        scale = float(pool.scale[SPEND])
+        budgets = budgets[np.r_[True, np.diff(budgets) > 1e-13 * scale]]
         earned = np.interp(budgets, spends, values)
-        pairs = zip(map(self._ceiling.bound, map(pool.allowance, budgets)), earned, strict=True)
+        pairs = zip(
+            (self._ceiling.bound(allowance(b, scale)) for b in budgets), earned, strict=True
+        )
         limits = np.array([checked_upper(bound, value, pool.models) for bound, value in pairs])
         self.bounds: Points = tuple(zip(budgets.tolist(), limits.tolist(), strict=True))
         widest = (limits - earned).argmax()

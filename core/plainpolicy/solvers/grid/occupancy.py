@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plainpolicy.arrays import Floats, Ints
+from plainpolicy.result.conclude import allowance
 from plainpolicy.solvers.grid.process import Process
 from plainpolicy.watch import Watch
 
@@ -25,7 +26,7 @@ def within(spend: float, budget: float) -> bool:
 
 
 def _allowed(budget: float) -> float:
-    return budget + 1e-10 * abs(budget) + 1e-13
+    return allowance(budget, 0.0) + 1e-13
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from .api.models import loads as loads
 from .api.plan_files import load_plan as load_plan
 from .api.plan_files import load_result as load_result
 from .api.plan_files import save as save
+from .api.scenarios import sweep as sweep
 from .api.scenarios import what_if as what_if
 from .api.simplify import simplify as simplify
 from .api.simplify import simplify_curve as simplify_curve
@@ -27,7 +28,6 @@ from .api.solve import solve as solve
 from .api.study import load_study as load_study
 from .api.study import save_study as save_study
 from .api.study import study_of as study_of
-from .api.sweep import sweep as sweep
 from .api.team import team as team
 from .cli.explore import explore as explore
 from .domains import Case as Case

@@ -11,8 +11,7 @@ from pages.shell.jobs import compute
 from pages.shell.session import remember_plan
 from pages.views import money, plan, text
 from pages.views.pictures import chart
-from plainpolicy.api import grid as api
-from plainpolicy.api.budget import METHODS
+from plainpolicy.api.budget import METHODS, budget_with_grid, by_budget_solver
 from plainpolicy.api.solve import solve
 from plainpolicy.arrays import Floats, Ints
 from plainpolicy.defaults import PRECISION, SECONDS
@@ -70,7 +69,7 @@ def show_grid_budget(model: Model, budget: float, method: str) -> None:
         if options is None:
             return
         label = "Finding a plan on the grid"
-        answer = compute(label, api.budget_with_grid, model, budget, method=method, **options)
+        answer = compute(label, budget_with_grid, model, budget, method=method, **options)
         if answer is None:
             return
         result = answer.result
@@ -94,7 +93,7 @@ def show_grid_budget(model: Model, budget: float, method: str) -> None:
 
 def show_budget_solvers(model: Model, budget: float) -> None:
     """Every budget solver on one chart, and when each suits."""
-    found = compute("Trying every solver", api.by_budget_solver, model, budget, _seconds())
+    found = compute("Trying every solver", by_budget_solver, model, budget, _seconds())
     if found is None:
         return
     results = {name: each for name, each in found.items() if isinstance(each, Result)}

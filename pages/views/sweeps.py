@@ -15,7 +15,7 @@ from pages.shell.session import workspace
 from pages.views import plan, text
 from pages.views.pictures import chart
 from plainpolicy.api.field_guide import keeps_limits
-from plainpolicy.api.sweep import sweep
+from plainpolicy.api.scenarios import sweep
 from plainpolicy.model import Model, words
 from plainpolicy.model.figures import Figure
 from plainpolicy.model.ranges import around

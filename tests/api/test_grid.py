@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from plainpolicy.api import grid
-from plainpolicy.api.budget import METHODS, budget
+from plainpolicy.api.budget import METHODS, budget, budget_with_grid, by_budget_solver
 from plainpolicy.api.models import load
 from plainpolicy.api.solve import solve
 from plainpolicy.plots import grid as plots
@@ -17,7 +16,7 @@ from tests.oracles import random_model
 
 def test_the_page_and_the_command_give_the_same_plan():
     model = load("sumatran-tiger")
-    shown = grid.budget_with_grid(model, 120, method="calp").result
+    shown = budget_with_grid(model, 120, method="calp").result
     saved = budget(model, 120, method="calp")
     assert shown.to_dict() | {"seconds": 0} == saved.to_dict() | {"seconds": 0}
     assert shown.value > solve(model).value  # The benefit, before the costs are taken off.
@@ -39,13 +38,13 @@ def test_calp_is_listed_only_while_it_uses_the_room():
 
 def test_every_solver_gives_its_plan_or_its_reason():
     model = tiger(1.0, 3)
-    found = grid.by_budget_solver(model, 4.0, seconds=60)
+    found = by_budget_solver(model, 4.0, seconds=60)
     assert list(found) == list(METHODS)
     assert [result.value for result in found.values()] == pytest.approx([-52.5] * len(METHODS))
     earns, spends, takes, limit = plots.solvers_side_by_side(model, found, 4.0).data
     assert (earns.x[0], spends.x[0], limit.x[0]) == pytest.approx((-52.5, 4, 4))
     assert list(takes.x) == [result.seconds for result in found.values()]
-    assert all("3" in reason for reason in grid.by_budget_solver(model, 1.0).values())
+    assert all("3" in reason for reason in by_budget_solver(model, 1.0).values())
 
 
 def test_the_line_shows_each_point_under_its_action_with_the_thresholds():

@@ -8,9 +8,8 @@ import pytest
 
 from plainpolicy.api.evaluate import evaluate
 from plainpolicy.api.models import case, convert
-from plainpolicy.api.scenarios import what_if
+from plainpolicy.api.scenarios import sweep, what_if
 from plainpolicy.api.solve import solve
-from plainpolicy.api.sweep import sweep
 from plainpolicy.policy.forms.plans import Graph, Node
 from plainpolicy.watch import Watch
 from tests.commands import run

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 from playwright.sync_api import sync_playwright
 
-from plainpolicy.api.scenarios import what_if
-from plainpolicy.api.sweep import sweep
+from plainpolicy.api.scenarios import sweep, what_if
 from tests.benchmarks.harness import Row, spread, timed
 from tests.browser.driving import CHROMIUM_OPTIONS, Visitor, find_chromium, serving
 

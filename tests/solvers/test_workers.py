@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 
-from plainpolicy.api.sweep import sweep
+from plainpolicy.api.scenarios import sweep
 from plainpolicy.errors import InputError
 from plainpolicy.solvers.workers import map_work
 from plainpolicy.watch import Watch

@@ -8,16 +8,18 @@ from plainpolicy.api.sites import Costs, Risk, load_sites, read_risks, require_c
 from plainpolicy.api.sources import ModelSource, SitesSource
 from plainpolicy.checks import check_count, check_method, check_number
 from plainpolicy.defaults import PRECISION, SECONDS
-from plainpolicy.errors import Fault, InputError
+from plainpolicy.errors import Fault, InputError, PlainPolicyError
 from plainpolicy.formats.files import PathLike
 from plainpolicy.model import Model
 from plainpolicy.model.settings import Start
+from plainpolicy.model.subject import models_of
 from plainpolicy.result import Result
 from plainpolicy.solvers.budget.answer import with_spending
 from plainpolicy.solvers.budget.pool import ColumnPool
 from plainpolicy.solvers.budget.solve import plan_within
 from plainpolicy.solvers.budget.tradeoff import BudgetCurve, with_curve
 from plainpolicy.solvers.grid import budget_on_grid
+from plainpolicy.solvers.grid.budget import GridAnswer, plan_on_grid
 from plainpolicy.solvers.guarantee.hard import hard_budget
 from plainpolicy.watch import Watch
 
@@ -180,6 +182,50 @@ def hard_curve(
 ) -> tuple[tuple[float, float], ...]:
     """(budget, value) in rising order, where no single run may overspend."""
     return budget(model, curve=True, hard=True, seconds=seconds, watch=watch).curve or ()
+
+
+def budget_with_grid(
+    model: Model,
+    limit: float,
+    *,
+    method: str = "grid",
+    grid_size: int | None = None,
+    deterministic: bool = False,
+    threshold: str | None = None,
+    order: Sequence[str] = (),
+    seconds: float = SECONDS,
+    watch: Watch | None = None,
+) -> GridAnswer:
+    """The plan that ``budget`` gives by a grid method, with the action at each point."""
+    answer = plan_on_grid(
+        model.before_costs(),
+        check_number(limit, "--budget"),
+        method=method,
+        grid_size=grid_size,
+        deterministic=deterministic,
+        threshold=threshold,
+        order=order,
+        precision=PRECISION,
+        watch=begin(seconds, PRECISION, 0, watch),
+    )
+    return replace(answer, result=with_spending(answer.result, models_of(model), limit, 0))
+
+
+def by_budget_solver(
+    model: Model, limit: float, seconds: float = SECONDS, watch: Watch | None = None
+) -> dict[str, Result | str]:
+    """Each budget solver's result within ``seconds``, or its reason for giving none."""
+    watch, found = watch or Watch(), dict[str, Result | str]()
+    for number, method in enumerate(METHODS):
+        if found and not watch.running():
+            break
+        watch.report(f"Trying {method}", done=number / len(METHODS))
+        try:
+            part = watch.within(None, quiet=True)
+            found[method] = budget(model, limit, method=method, seconds=seconds, watch=part)
+        except PlainPolicyError as error:
+            found[method] = str(error)
+    return found
 
 
 def _check_together(given: set[str], method: str) -> None:

@@ -40,8 +40,7 @@ def sweep(
     as_json: options.Json = False,
 ) -> None:
     """Find which advice is best as one or two figures vary, and where it changes."""
-    from plainpolicy.api.scenarios import scenario_problem
-    from plainpolicy.api.sweep import sweep
+    from plainpolicy.api.scenarios import scenario_problem, sweep
     from plainpolicy.cli.sweeps import sweep_told
 
     problem = scenario_problem(model, costs, **loading)

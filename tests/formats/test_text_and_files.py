@@ -41,7 +41,7 @@ def test_pasted_signs_change_numbers_but_not_names():
         (b" \r\n", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (TEXT.encode("utf-16")[:-1], "cut short"),
-        (gzip.compress(TEXT.encode())[:-9], "cut short"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-9], "cut short"),
     ],
 )
 def test_what_is_not_text_is_refused(data, problem):

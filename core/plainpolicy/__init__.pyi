@@ -40,6 +40,7 @@ from .errors import PlainPolicyError as PlainPolicyError
 from .model import Labels as Labels
 from .model import Model as Model
 from .model import Stage as Stage
+from .model.formulas import NamedFigure as NamedFigure
 from .model.team import Member as Member
 from .model.team import TeamModel as TeamModel
 from .policy.field.guide import Future as Future

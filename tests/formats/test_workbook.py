@@ -113,11 +113,10 @@ def test_a_costs_table_takes_the_same_numbers():
         ("all,gone,gone", ",gone,gone", "action is blank"),
         ("reward,,all,gone", "reward,,fence,all", "do not add up"),
         ("reward,,all,gone", "reward,,all,présente", "same case"),
-        ("cost,,leave,all,,,0,,,", "", "No cost is given for action 'leave'"),
         ("transition,,all,gone,gone,,1,,,", "", "no chances for action 'fence' and state 'gone'"),
         ("0.95", "95", "percentage"),
         ("action,leave", "action,FENCE,,,,,,,,\ncost,,Fence,,,,1,,,\naction,leave", "only in case"),
-        ("workbook/1", "workbook/2", "newer"),
+        ("workbook/1", "workbook/3", "newer"),
         ("Discount", "Discont", "Did you mean 'Discount'"),
         ("start chance", "strat chance", "no column"),
         ("0.75", "0.5", "start chances sum to 0.75"),
@@ -145,7 +144,7 @@ def test_all_faults_come_together_with_sheet_and_cell():
         book["Costs"]["C3"] = datetime.date(2024, 5, 1)
 
     assert faults(edited, spoil) == [
-        ("sheet Settings, cell B4", "'soon' is not a number."),
+        ("sheet Settings, cell B4", "'soon' is not a number, nor the name of a figure."),
         (
             "sheet Transitions, cells D3, D4",
             "The chances sum to 0.55 for action 'fence' and state 'présente'.",
@@ -241,7 +240,8 @@ def test_a_draft_marks_faulty_rows_and_renames_everywhere():
     renamed = draft.edited("States", {(1, 0): "lost"})
     assert renamed.outcome.states == ("présente", "lost") and draft.outcome.states[1] == "gone"
     added = draft.edited("Actions", {(5, 0): "burn"})
-    assert len(added.rows["Actions"]) == 10 and list(added.faults("Costs")) == [0]
+    assert len(added.rows["Actions"]) == 10
+    assert "No cost is listed for 'burn'" in added.outcome.notices[0]
     with pytest.raises(InputError, match="too many to edit"):
         Draft.of(random_model(0, states=80))
 

@@ -108,7 +108,7 @@ def _advised(guide: Guide) -> Guide:
 def loads_history(data: bytes | str, name: str, who: Model | Member) -> History:
     """The history in the content of a file. ``name`` is used in messages only."""
     with naming(name):
-        return read_history(decode(data), who)
+        return read_history(data, who)
 
 
 def keeps_limits(plan: Plan | Card | Result | Mapping[str, Any]) -> bool:

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +23,10 @@ from plainpolicy.errors import InputError
 from plainpolicy.formats.files import PathLike, check_out, naming, read_bytes, write_atomically
 from plainpolicy.formats.models.subjects import read_subject, write_subject
 from plainpolicy.formats.tables.costs import costs_by_action, read_costs
-from plainpolicy.formats.text import decode
 from plainpolicy.model import Model
 from plainpolicy.model.problem import Problem
 from plainpolicy.model.settings import Start
+from plainpolicy.model.stage import entry_rows
 from plainpolicy.model.subject import first_model
 from plainpolicy.model.team import TeamModel
 from plainpolicy.model.variables import declared
@@ -126,7 +127,12 @@ def _summary(subject: Model | TeamModel) -> dict[str, Any]:
         {"name": each.name, "actions": list(each.actions), "observations": list(each.observations)}
         for each in (subject.members if isinstance(subject, TeamModel) else ())
     ]
-    rewards = [stage.rewards_by_transition() for stage in found.stages]
+    rewards = [
+        stage.rewards_by_transition()[~stage.forbidden.ravel()[entry_rows(stage.transitions)]]
+        for stage in found.stages
+    ]
+    rewards = [each for each in rewards if each.size] or [np.zeros(1)]
+    forbidden = np.argwhere(np.any([stage.forbidden for stage in found.stages], axis=0))
     return {
         "format": INSPECTION,
         "title": found.labels.title,
@@ -144,6 +150,8 @@ def _summary(subject: Model | TeamModel) -> dict[str, Any]:
         "reward_range": [float(min(map(np.min, rewards))), float(max(map(np.max, rewards)))],
         "transitions": sum(int(stage.transitions.nnz) for stage in found.stages),
         "costs": list(found.cost_names),
+        "figures": [asdict(figure) for figure in found.figures],
+        "not_allowed": [[found.actions[a], found.states[s]] for a, s in forbidden.tolist()],
         "notices": list(found.notices),
     }
 
@@ -169,7 +177,11 @@ def convert(
     if costs is not None and isinstance(found, TeamModel):
         raise InputError("A team's model has no costs of its own.", "Leave this out.", "--costs")
     if costs is not None and isinstance(found, Model):
+        lost = ["With other costs, the named figures were worked into the tables."] * bool(
+            found.figures
+        )
         found = load_costs(found, costs)
+        found = found.replace(notices=(*found.notices, *lost))
     if plan is None:
         data, notices = write_subject(found, Path(out).name)
         write_atomically(out, data)
@@ -206,4 +218,4 @@ def load_costs(model: ModelSource, source: PathLike | Mapping[str, float]) -> Mo
 def loads_costs(model: Model, data: bytes | str, name: str) -> Model:
     """The model with the costs in the content of a file. ``name`` is used in messages only."""
     with naming(name):
-        return model.with_cost(read_costs(decode(data), model))
+        return model.with_cost(read_costs(data, model))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from plainpolicy.arrays import Floats
+from plainpolicy.model.formulas import Formulas
 from plainpolicy.model.stage import Stage
 
 
@@ -58,11 +59,17 @@ class ModelFields:
     labels: Labels = field(default_factory=Labels)
     notices: tuple[str, ...] = ()
     variables: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    _formulas: Formulas | None = None
 
     @property
     def shape(self) -> tuple[int, int, int]:
         """The numbers of states, actions and observations."""
         return len(self.states), len(self.actions), len(self.observations)
+
+    @property
+    def forbids(self) -> bool:
+        """Whether some action is not allowed in some state."""
+        return any(stage.allowed is not None for stage in self.stages)
 
     @property
     def cost_names(self) -> tuple[str, ...]:

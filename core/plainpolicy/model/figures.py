@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, vstack
 
 from plainpolicy.arrays import Floats
 from plainpolicy.errors import InputError, suggest
-from plainpolicy.model.model import Model
+from plainpolicy.model.model import Model, formulas_of
 from plainpolicy.model.stage import Stage, canonical, entry_rows
 from plainpolicy.model.unused import require_stand_ins_unused
 from plainpolicy.model.validation import MAX_HORIZON, MAX_REWARD
@@ -45,6 +45,7 @@ class Figure:
             is a key of ``PARTS``, and ``where`` has the positions of its parts.
         whole: whether it is a count.
         step: a slider's step, or 0 to have one chosen.
+        doubt: the range that the user gave for it, if any.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Figure:
     where: tuple[int, ...] = ()
     whole: bool = False
     step: float = 0.0
+    doubt: tuple[float, float] | None = None
 
     def allows(self, value: Any) -> bool:
         """Whether ``value`` is a number of the right kind and range."""
@@ -69,6 +71,18 @@ class Figure:
         wanted = "a whole number" if self.whole else "a number"
         remedy = f"Give {wanted} from {self.low:,.10g} to {self.high:,.10g}."
         raise InputError(f"{str(value)[:40]} will not do.", remedy, self.name)
+
+
+def named_figures(model: Model, derived: bool = False) -> list[Figure]:
+    """The figures that a model was made from; with ``derived``, those that follow from them too."""
+    found, formulas = [], formulas_of(model)
+    for each in model.figures:
+        kind = formulas.kinds.get(each.name) if formulas else None
+        if derived or kind != "derived":
+            ends = (0.0, 1.0) if kind == "chance" else (-MAX_REWARD, MAX_REWARD)
+            figure = Figure(each.name, each.label, each.value, *ends, "parameter")
+            found.append(replace(figure, whole=kind == "count", doubt=each.range))
+    return found
 
 
 def find_figure(model: Model, name: str) -> Figure:
@@ -132,6 +146,8 @@ def figure_at(model: Model, kind: str, where: tuple[int, ...] = ()) -> Figure:
             remedy = "Give a costs table (--costs), or change reward:ACTION:STATE."
             raise InputError("The model has no costs apart from its rewards.", remedy, name)
         amounts = np.atleast_1d(_amounts(model, stage, kind)[where])
+        if not len(amounts := amounts[~np.atleast_1d(stage.forbidden[where])]):
+            raise InputError("This action is not allowed there.", "Choose another figure.", name)
         if np.ptp(amounts) > 1e-12 * np.abs(amounts).max():
             remedy = f"Name one, as in {name}:{model.states[0]}."
             raise InputError(f"This {kind} differs from state to state.", remedy, name)

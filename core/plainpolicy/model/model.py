@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plainpolicy.errors import InputError
+from plainpolicy.errors import InputError, faults_within
 from plainpolicy.model import validation
+from plainpolicy.model.allowed import steering_stages
 from plainpolicy.model.fields import ModelFields
+from plainpolicy.model.formulas import Formulas, NamedFigure, figure_key, known_values
 from plainpolicy.model.stage import Stage, by_state, frozen, without_dust
 from plainpolicy.model.tables import Tables, flatten
+from plainpolicy.model.unused import require_stand_ins_unused
 from plainpolicy.model.variables import OBSERVATION
+
+_SETTINGS = {"horizon", "discount", "start"}
+_WORDS = {"labels", "notices"}
 
 ALL_IN_VIEW = "The model says nothing of what is seen, so the state is taken to be in plain view."
 
@@ -68,6 +74,7 @@ class Model(ModelFields):
         discount: float,
         start: ArrayLike | None = None,
         costs: Mapping[str, ArrayLike] | None = None,
+        allowed: ArrayLike | None = None,
         states: Sequence[str] = (),
         actions: Sequence[str] = (),
         observations: Sequence[str] = (),
@@ -76,12 +83,13 @@ class Model(ModelFields):
         """A model that is the same in every step; :meth:`Stage.from_arrays` gives the shapes.
 
         Names left out are "0", "1", ..., and the start is uniform unless given. With no
-        ``detection`` the state is in plain view, which makes the model an MDP.
+        ``detection`` the state is in plain view, which makes the model an MDP. No plan takes an
+        action while a state is possible in which ``allowed`` is False, or its reward is -inf.
 
         >>> Model.from_arrays([[[1, 0], [0, 1]]], [[[1], [1]]], [[1, 0]], discount=0.9)
         <Model: 2 states, 1 actions, 1 observations>
         """
-        stage = Stage.from_arrays(transitions, detection, reward, costs)
+        stage = Stage.from_arrays(transitions, detection, reward, costs, allowed)
         choices, size = stage.reward.shape
         states = tuple(states) or numbered(size)
         if detection is None:
@@ -96,6 +104,45 @@ class Model(ModelFields):
             **fields,
         )
 
+    @classmethod
+    def from_figures(cls, make: Callable[..., Model], figures: Iterable[NamedFigure]) -> Model:
+        """The model that ``make`` returns when it is given each figure's value by name.
+
+        The model keeps the function, so its figures can be changed and swept.
+
+        >>> def reserve(loss):
+        ...     moves = [[[1 - loss, loss], [0, 1]]]
+        ...     return Model.from_arrays(moves, reward=[[1, 0]], discount=0.9)
+        >>> model = Model.from_figures(reserve, [NamedFigure("loss", 0.1, 0.05, 0.3)])
+        >>> float(model.with_figures(loss=0.2).stage(0).transitions[0, 1])
+        0.2
+        """
+        figures = tuple(figures)
+        if not all(isinstance(figure, NamedFigure) for figure in figures):
+            raise InputError("A figure is not a NamedFigure.", "Give a list of them.", "figures")
+        if len({figure_key(figure.name) for figure in figures}) < len(figures):
+            raise InputError("Two figures have one name.", "Give each its own.", "figures")
+        model = _called(make, figures, {})
+        for figure in figures:
+            for end in figure.range or ():
+                with faults_within(f"with {figure.name} at {end:.10g}"):
+                    _called(make, figures, {figure.name: end})
+        return model
+
+    @property
+    def figures(self) -> tuple[NamedFigure, ...]:
+        """The named figures that the model was made from."""
+        return self._formulas.figures if self._formulas else ()
+
+    def with_figures(self, /, **values: float) -> Model:
+        """The model made again, with some of its named figures at other values."""
+        if not (known := known_values(self.figures, values)) or not (formulas := self._formulas):
+            return self
+        kept = {name: getattr(self, name) for name in (*formulas.overruled, *_WORDS)}
+        made: Model = formulas.make(known).replace(**kept)
+        require_stand_ins_unused(made)
+        return made
+
     def __repr__(self) -> str:
         return "<Model: {} states, {} actions, {} observations>".format(*self.shape)
 
@@ -104,7 +151,14 @@ class Model(ModelFields):
         return self.stages[min(step, len(self.stages) - 1)]
 
     def replace(self, **changes: Any) -> Model:
-        """A copy with some fields changed, checked like any other model."""
+        """A copy with some fields changed, checked like any other model.
+
+        It keeps its named figures unless its names or tables are changed.
+        """
+        if (formulas := self._formulas) and changes.keys() <= _SETTINGS | _WORDS:
+            overruled = tuple(sorted({*formulas.overruled, *changes.keys() & _SETTINGS}))
+            changes["_formulas"] = replace(formulas, overruled=overruled)
+        changes.setdefault("_formulas", None)
         if len(changes.get("observations", self.observations)) != len(self.observations):
             changes.setdefault("variables", {})
         return replace(self, **changes)
@@ -133,7 +187,7 @@ class Model(ModelFields):
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything but the notices: equal models have equal fingerprints."""
-        whole = self._substance, self.labels, self.variables
+        whole = self._substance, self.labels, self.variables, *filter(None, [self._formulas])
         return hashlib.sha256(repr(whole).encode()).hexdigest()
 
     @cached_property
@@ -146,13 +200,28 @@ class Model(ModelFields):
             for table in (stage.transitions, stage.detection):
                 arrays += [table.indptr, table.indices, table.data]
             arrays += [stage.reward, stage.rewards_by_transition(), *stage.costs.values()]
+            arrays += [] if stage.allowed is None else [frozen(stage.allowed)]
         for array in arrays:
             digest.update(np.ascontiguousarray(array, dtype=np.float64).tobytes())
         return digest.hexdigest()
 
     @cached_property
     def _tables(self) -> Tables:
-        return flatten(self.stages, self.terminal, self.discount, self.horizon)
+        return flatten(steering_stages(self), self.terminal, self.discount, self.horizon)
+
+
+def _called(
+    make: Callable[..., Model], figures: Sequence[NamedFigure], values: Mapping[str, float]
+) -> Model:
+    now = tuple(each.at(values.get(each.name, each.value)) for each in figures)
+    if not isinstance(made := make(**{each.name: each.value for each in now}), Model):
+        raise InputError(f"The function gave a {type(made).__name__}.", "Return a Model.")
+    return made.replace(_formulas=Formulas(now, partial(_called, make, now)))
+
+
+def formulas_of(model: Model) -> Formulas | None:
+    """How the model follows from its named figures, if it has any."""
+    return model._formulas
 
 
 def tables_of(model: Model) -> Tables:

@@ -94,3 +94,9 @@ def finite_number(word: str, place: str = "") -> float:
     if not math.isfinite(number):
         raise InputError(f"{quoted(word)} is not a finite number.", "Give an ordinary one.", place)
     return number
+
+
+def reward_number(word: str, place: str = "") -> float:
+    """``word`` as a reward or a cost. It may be infinite, for an action that is not allowed."""
+    is_infinite = re.fullmatch("[+-]?inf(inity)?", word, re.IGNORECASE | re.ASCII)
+    return float(word) if is_infinite else finite_number(word, place)

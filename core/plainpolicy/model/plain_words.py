@@ -47,7 +47,7 @@ def with_words(model: Model, words: PlainWords) -> Model:
 
 def without_words(model: Model) -> Model:
     """The model as a search sees it, so that new words do not call for a new search."""
-    return model.replace(labels=Labels(title=model.labels.title), notices=())
+    return model.replace(labels=Labels(title=model.labels.title), notices=(), _formulas=None)
 
 
 def lacks_words(model: Model) -> bool:

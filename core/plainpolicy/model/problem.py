@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from plainpolicy.arrays import Floats
 from plainpolicy.errors import InputError, suggest
-from plainpolicy.model.figures import FORMS, PARTS, Figure, find_figure, with_figures
+from plainpolicy.model.figures import FORMS, PARTS, Figure, find_figure, named_figures, with_figures
+from plainpolicy.model.formulas import figure_key
 from plainpolicy.model.model import Model, require_value
 from plainpolicy.model.plain_words import PlainWords, with_words
 from plainpolicy.model.settings import Start, with_settings
@@ -35,10 +36,11 @@ class Problem:
 
     Attributes:
         make: takes some of the ``figures`` by name, and returns the subject.
-        figures: the problem's own figures, at the values that ``make`` assumes.
+        figures: a case's parameters, at the values that ``make`` assumes. A model that was
+            made from named figures holds them itself.
         name: what to call it.
         case, files: the built-in case or the files behind ``make``. A study saves these.
-        parameters: the own figures that have been given other values.
+        parameters: the ``figures`` that have been given other values.
         edited: takes the place of what ``make`` returns. The original is kept to go back to.
         horizon, discount, start, stages: settings, which are left out where the model's own hold.
         costs: (A, S), a table that replaces the model's first cost.
@@ -111,15 +113,21 @@ class Problem:
                 require_value(model)
         return self.subject
 
-    def own_figures(self) -> list[Figure]:
-        """The problem's own figures as they stand. Once the tables are edited, it has none."""
+    def own_figures(self, derived: bool = False) -> list[Figure]:
+        """The model's named figures, or a case's parameters unless its tables were edited."""
+        if self._names_its_figures:
+            return named_figures(first_model(self.given), derived)
         own = self.figures if self.edited is None else ()
         return [replace(each, value=self.parameters.get(each.name, each.value)) for each in own]
 
+    @property
+    def _names_its_figures(self) -> bool:
+        return isinstance(self.given, Model) and bool(self.given.figures)
+
     def figure(self, name: str) -> Figure:
         """One of the problem's own figures, or else one of those that every model has."""
-        own, name = {each.name: each for each in self.own_figures()}, str(name)
-        if (word := name.strip().lower()) in own:
+        own, name = {figure_key(f.name): f for f in self.own_figures(derived=True)}, str(name)
+        if (word := figure_key(name)) in own:
             return own[word]
         if own and word.partition(":")[0] not in PARTS:
             raise InputError(f"There is no figure '{name}'.", f"{suggest(name, own)} Or {FORMS}.")
@@ -132,7 +140,11 @@ class Problem:
         for name, value in changes.items():
             figure = self.figure(name)
             (own if figure.kind == "parameter" else in_tables)[figure.name] = figure.check(value)
-        problem = replace(self, parameters={**self.parameters, **own}) if own else self
+        problem = self
+        if own and self._names_its_figures:
+            problem = replace(self, edited=first_model(self.given).with_figures(**own))
+        elif own:
+            problem = replace(self, parameters={**self.parameters, **own})
 
         def with_changes(model: Model) -> Model:
             return with_figures(model, {find_figure(model, n): to for n, to in in_tables.items()})

@@ -18,13 +18,16 @@ def likely_figures(model: Model) -> list[Figure]:
     figures = [figure_at(model, "discount")]
     costs = [("cost", stage.costs[name]) for name in model.cost_names[:1]]
     for kind, table in [*costs, ("reward", stage.reward)]:
+        table = np.where(stage.forbidden, 0.0, table)
         for action in np.argsort(-np.abs(table).max(axis=1), kind="stable")[:_EACH_KIND].tolist():
+            if not table[action].any():
+                continue
             figure = figure_at(model, kind, (action, int(np.abs(table[action]).argmax())))
             with suppress(InputError):
                 figure = figure_at(model, kind, (action,))
-            figures += [figure] * bool(figure.value)
+            figures.append(figure)
     for kind, chances in (("transition", stage.transitions), ("observation", stage.detection)):
-        uncertain = np.flatnonzero(np.diff(chances.indptr) > 1)
+        uncertain = np.flatnonzero((np.diff(chances.indptr) > 1) & ~stage.forbidden.ravel())
         order = np.argsort(-model.start[uncertain % size], kind="stable")
         for row in uncertain[order[:_EACH_KIND]].tolist():
             where = (*divmod(row, size), int(chances[[row]].toarray().argmax()))
@@ -59,7 +62,9 @@ def slider_range(model: Model, figure: Figure) -> tuple[float, float, float]:
         return min(0.5, figure.value), max(figure.value, 1.0 if model.horizon else 0.995), 0.005
     if figure.kind not in ("reward", "cost"):
         return 0.0, 1.0, 0.001 if 0 < min(figure.value, 1 - figure.value) < 0.05 else 0.01
-    reach = 2 * abs(figure.value) or float(np.abs(model.stages[0].reward).max()) or 1.0
+    reach = (
+        2 * abs(figure.value) or float(np.abs(model.stages[0].with_penalty(0).reward).max()) or 1.0
+    )
     step = 10.0 ** math.floor(math.log10(reach / 20))
     low, high = (round((figure.value + side) / step) * step for side in (-reach, reach))
     floor = 0.0 if figure.kind == "cost" and figure.value >= 0 else figure.low

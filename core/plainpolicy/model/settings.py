@@ -11,6 +11,7 @@ from plainpolicy.arrays import Floats
 from plainpolicy.errors import Fault, InputError
 from plainpolicy.model.model import Model
 from plainpolicy.model.names import Names, finite_number
+from plainpolicy.model.parts import parts_of
 from plainpolicy.model.unused import require_stand_ins_unused
 
 Start: TypeAlias = str | Sequence[float] | Floats | None
@@ -49,7 +50,10 @@ def _start(start: str | Sequence[float] | Floats, model: Model) -> Floats:
             return np.full(size, 1 / size)
         if start in model.states or ("," not in start and not _is_decimal(start)):
             chances = np.zeros(size)
-            chances[Names("state", model.states).find(start.strip(), "start")] = 1
+            named = parts_of(model.states, start.strip())
+            chances[
+                named[0] if named else Names("state", model.states).find(start.strip(), "start")
+            ] = 1
             return chances
         start = [finite_number(word.strip(), "start") for word in start.split(",")]
     remedy = "Give one chance for each state, a state's name, or 'uniform'."

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, issparse, vstack
 
-from plainpolicy.arrays import Floats, Ints
+from plainpolicy.arrays import Bools, Floats, Ints
 from plainpolicy.errors import InputError
 
 BELOW_ZERO = -1e-6
@@ -66,6 +67,9 @@ class Stage:
         costs: (A, S) for each named cost.
         stand_ins: the rows of ``transitions`` and of ``detection`` that the source left out,
             because no run could use them. They are made up, and must stay out of reach.
+        allowed: (A, S), whether each action may be taken in each state; None if all may. A reward
+            of -inf also says that one may not. The model gives such an action a vast penalty,
+            which steers the solvers away from it.
     """
 
     transitions: csr_array
@@ -74,11 +78,16 @@ class Stage:
     outcome_reward: Floats | None = None
     costs: Mapping[str, Floats] = field(default_factory=dict)
     stand_ins: tuple[Ints, Ints] | None = None
+    allowed: Bools | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "transitions", chance_table(self.transitions))
         object.__setattr__(self, "detection", chance_table(self.detection))
-        object.__setattr__(self, "reward", frozen(self.reward))
+        reward = frozen(self.reward)
+        allowed = ~np.isneginf(reward) & _mask(self.allowed, reward.shape)
+        allowed.flags.writeable = False
+        object.__setattr__(self, "allowed", None if allowed.all() else allowed)
+        object.__setattr__(self, "reward", reward)
         object.__setattr__(self, "costs", {name: frozen(c) for name, c in self.costs.items()})
         if self.outcome_reward is not None:
             object.__setattr__(self, "outcome_reward", frozen(self.outcome_reward))
@@ -92,6 +101,7 @@ class Stage:
         detection: csr_array,
         outcome_reward: Floats,
         costs: Mapping[str, Floats] | None = None,
+        allowed: Bools | None = None,
     ) -> Stage:
         """A stage from the reward of each transition, kept in the smallest form that holds it.
 
@@ -100,18 +110,24 @@ class Stage:
         transitions, detection = chance_table(transitions), chance_table(detection)
         size = transitions.shape[1]
         rows = entry_rows(transitions)
+        shape = transitions.shape[0] // size, size
+        barred = np.isin(np.arange(transitions.shape[0]), rows[np.isneginf(outcome_reward).any(1)])
+        allowed = _mask(allowed, shape) & ~barred.reshape(shape)
+        if not allowed.all():
+            outcome_reward = np.where(allowed.reshape(-1, 1)[rows], outcome_reward, 0.0)
+        made = partial(cls, transitions, detection, costs=costs or {}, allowed=allowed)
         if np.all(outcome_reward == outcome_reward[:, :1]):
             outcome_reward = outcome_reward[:, :1]
             each = outcome_reward[:, 0]
             plain = np.zeros(transitions.shape[0])
             plain[rows] = each
             if outcome_reward.shape[1] == 1 and np.array_equal(plain[rows], each):
-                return cls(transitions, detection, plain.reshape(-1, size), None, costs or {})
+                return made(plain.reshape(shape))
         else:
             seen = detection[rows - rows % size + transitions.indices]
             each = np.asarray(seen.multiply(outcome_reward).sum(axis=1)).ravel()
         expected = frozen(np.bincount(rows, transitions.data * each, transitions.shape[0]))
-        return cls(transitions, detection, expected.reshape(-1, size), outcome_reward, costs or {})
+        return made(expected.reshape(shape), outcome_reward)
 
     @classmethod
     def from_arrays(
@@ -120,12 +136,13 @@ class Stage:
         detection: Any,
         reward: Any,
         costs: Mapping[str, ArrayLike] | None = None,
+        allowed: ArrayLike | None = None,
     ) -> Stage:
         """A stage from transitions (A, S, S) and detection (A, S, O), or their sparse forms.
 
         A sparse form is a matrix for each action, or those matrices stacked. With a ``detection``
         of None, the state is seen. ``reward`` is (A, S), (A, S, S), (A, S, S, O) or a sparse matrix
-        for each action. Each cost is (A,) or (A, S).
+        for each action. Each cost is (A,) or (A, S), and ``allowed`` is (A, S).
         """
         moves = _stacked(transitions, "transitions")
         if reward is None:
@@ -149,11 +166,12 @@ class Stage:
                 f"The reward has shape {shape}.", f"Give {full[:2]}, {full[:3]} or {full}."
             )
         spent = {name: by_state(cost, actions, size) for name, cost in (costs or {}).items()}
+        mask = _mask(allowed, full[:2])
         if len(shape) == 2:
-            return cls(moves, sights, rewards, None, spent)
+            return cls(moves, sights, rewards, None, spent, None, mask)
         by_move = rewards if sparse else rewards.reshape(actions * size, size, -1)
         each = by_move[entry_rows(moves), moves.indices]
-        return cls.with_outcomes(moves, sights, each.reshape(moves.nnz, -1), spent)
+        return cls.with_outcomes(moves, sights, each.reshape(moves.nnz, -1), spent, mask)
 
     def with_chances(
         self, transitions: csr_array, detection: csr_array, outcome_reward: Floats | None
@@ -161,7 +179,9 @@ class Stage:
         """The stage with other chances, and the reward of each new transition if it has any."""
         if outcome_reward is None:
             return replace(self, transitions=transitions, detection=detection)
-        stage = Stage.with_outcomes(transitions, detection, outcome_reward, self.costs)
+        stage = Stage.with_outcomes(
+            transitions, detection, outcome_reward, self.costs, self.allowed
+        )
         return replace(stage, stand_ins=self.stand_ins)
 
     def rewards_by_transition(self) -> Floats:
@@ -176,6 +196,21 @@ class Stage:
         if outcomes is not None:
             outcomes = outcomes + extra.reshape(-1, 1)[entry_rows(self.transitions)]
         return replace(self, reward=self.reward + extra, outcome_reward=outcomes)
+
+    @property
+    def forbidden(self) -> Bools:
+        """(A, S): where an action may not be taken."""
+        return np.zeros(self.reward.shape, bool) if self.allowed is None else ~self.allowed
+
+    def with_penalty(self, penalty: float) -> Stage:
+        """The stage with a reward of ``-penalty`` wherever an action is not allowed."""
+        if self.allowed is None:
+            return self
+        outcomes, reward = self.outcome_reward, np.where(self.allowed, self.reward, 0.0 - penalty)
+        if outcomes is not None:
+            allowed = self.allowed.reshape(-1, 1)[entry_rows(self.transitions)]
+            outcomes = np.where(allowed, outcomes, 0.0 - penalty)
+        return replace(self, reward=reward, outcome_reward=outcomes)
 
     def paying(self, reward: Floats) -> Stage:
         """The stage with ``reward`` (A, S) in place of its own."""
@@ -196,6 +231,15 @@ def by_state(cost: ArrayLike, actions: int, states: int) -> Floats:
             f"A cost has shape {table.shape}.", f"Give ({actions},) or ({actions}, {states})."
         )
     return np.broadcast_to(table.reshape(actions, -1), (actions, states))
+
+
+def _mask(allowed: ArrayLike | None, shape: tuple[int, ...]) -> Bools:
+    if allowed is None:
+        return np.ones(shape, bool)
+    if (table := _numbers(allowed, "allowed")).shape != shape or not np.isin(table, (0, 1)).all():
+        remedy = f"Give True or False for each action in each state, in the shape {shape}."
+        raise InputError("The table of allowed actions will not do.", remedy, "allowed")
+    return table.astype(bool)
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:

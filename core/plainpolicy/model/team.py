@@ -220,6 +220,9 @@ def _joint_faults(members: Sequence[Member], shared: Model) -> Iterator[Fault]:
             )
     if len(shared.stages) > 1:
         yield Fault("A team's tables cannot change over time.", "Give one stage.", "stages")
+    if shared.forbids:
+        remedy = "Give it a large penalty in place of -Inf."
+        yield Fault("A team's model cannot forbid an action in a state.", remedy, "rewards")
     if shared.views:
         remedy = "Put what a member sees into its observations."
         yield Fault("A team's model cannot have a part in plain view.", remedy, "views")

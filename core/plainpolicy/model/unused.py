@@ -11,24 +11,35 @@ from plainpolicy.model.fields import ModelFields
 from plainpolicy.model.stage import canonical, entry_rows
 
 
-def usable_rows(transitions: Sequence[csr_array], start: Floats) -> tuple[Bools, Bools]:
+def usable_rows(
+    transitions: Sequence[csr_array], start: Floats, allowed: Sequence[Bools | None] = (None,)
+) -> tuple[Bools, Bools]:
     """Which rows (A*S,) of the transitions, and of the detection table, some run can use.
 
-    With several stages, a move of any stage is taken to be possible in all of them.
+    With several stages, a move of any stage is taken to be possible in all of them, and so is an
+    action that any of them has ``allowed``.
     """
     from scipy.sparse.csgraph import breadth_first_order  # Slow to import, and seldom needed.
 
     size, height = len(start), transitions[0].shape[0]
     rows = np.concatenate([entry_rows(table) for table in transitions])
     to = np.concatenate([table.indices for table in transitions])
+    may = np.any([np.ones(height, bool) if own is None else own.ravel() for own in allowed], axis=0)
+    rows, to = rows[may[rows]], to[may[rows]]
     first = np.flatnonzero(start)  # One more state, numbered ``size``, leads to these.
     ends = np.r_[rows % size, np.full(len(first), size)], np.r_[to, first]
     links = csr_array((np.ones(len(ends[0])), ends), shape=(size + 1, size + 1))
     reached = np.zeros(size + 1, bool)
     reached[breadth_first_order(links, size, return_predecessors=False)] = True
-    left, arrived = np.tile(reached[:size], height // size), np.zeros(height, bool)
+    left, arrived = np.tile(reached[:size], height // size) & may, np.zeros(height, bool)
     arrived[(rows - rows % size + to)[left[rows]]] = True
     return left, arrived
+
+
+def usable_in(model: ModelFields) -> tuple[Bools, Bools]:
+    """:func:`usable_rows` of a model."""
+    stages = model.stages
+    return usable_rows([s.transitions for s in stages], model.start, [s.allowed for s in stages])
 
 
 def empty_rows(table: csr_array) -> Bools:
@@ -60,7 +71,7 @@ def require_stand_ins_unused(model: ModelFields) -> None:
     made_up = [stage.stand_ins for stage in model.stages if stage.stand_ins]
     if not made_up:
         return
-    usable = usable_rows([stage.transitions for stage in model.stages], model.start)
+    usable = usable_in(model)
     for stand_ins in made_up:
         for kind, rows, used in zip(("transition", "observation"), stand_ins, usable, strict=True):
             for row in rows[used[rows]][:1].tolist():

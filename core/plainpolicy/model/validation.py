@@ -1,5 +1,6 @@
 """The checks that every model passes, and the repairs: of rows nearly right or never used."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, replace
@@ -13,7 +14,12 @@ from plainpolicy.arrays import Floats
 from plainpolicy.errors import Fault, InputError
 from plainpolicy.model.fields import ModelFields
 from plainpolicy.model.stage import Stage, entry_rows, frozen
-from plainpolicy.model.unused import empty_rows, filling_notice, usable_rows, with_rows_filled
+from plainpolicy.model.unused import (
+    empty_rows,
+    filling_notice,
+    usable_in,
+    with_rows_filled,
+)
 
 ROW_SLACK = 0.01 + 1e-9
 """A row of chances may miss a sum of 1 by this much; it is then rescaled."""
@@ -23,12 +29,13 @@ MAX_REWARD = 1e15
 _ROUNDING = 1e-13  # Left alone, so that checking a model twice changes nothing.
 _WORTH_A_NOTICE = 1e-9
 _FAULTS_PER_TABLE = 200
+_PENALTY_DIGITS = 6.5
 
 
 def check(model: ModelFields) -> dict[str, Any]:
     """Raise with all the model's faults, or return the fields that need repair."""
     for find in (_setting_faults, _shape_faults, _number_faults, _view_faults):
-        model = _filled(model) if find is _number_faults else model
+        model = _penalised(_filled(model)) if find is _number_faults else model
         if faults := list(find(model)):
             raise InputError.of(faults)
     horizon = None if model.horizon is None else int(model.horizon)
@@ -164,20 +171,43 @@ def _filled(model: ModelFields) -> ModelFields:
     """The model with a stand-in for each row that is missing and can never be used."""
     if not any(empty_rows(t).any() for s in model.stages for t in (s.transitions, s.detection)):
         return model
-    usable = usable_rows([stage.transitions for stage in model.stages], model.start)
+    usable = usable_in(model)
     views = len(model.views) if model.views and not len(model.states) % len(model.views) else 1
     stages, count = [], 0
     for stage in model.stages:
         moves, sights, rows = with_rows_filled(stage.transitions, stage.detection, usable, views)
-        count += sum(map(len, rows))
+        count += sum(int((~stage.forbidden.ravel()[own]).sum()) for own in rows)
         outcomes = stage.outcome_reward
         if outcomes is not None:
             outcomes = np.zeros((moves.nnz, outcomes.shape[1]))
             outcomes[~empty_rows(stage.transitions)[entry_rows(moves)]] = stage.outcome_reward
         stages.append(replace(stage.with_chances(moves, sights, outcomes), stand_ins=rows))
-    own = {field.name: getattr(model, field.name) for field in fields(ModelFields)}
     notices = model.notices + (filling_notice(count),) * bool(count)
-    return replace(ModelFields(**own), stages=tuple(stages), notices=notices)
+    return _unchecked(model, stages=tuple(stages), notices=notices)
+
+
+def _unchecked(model: ModelFields, **changes: Any) -> ModelFields:
+    own = {field.name: getattr(model, field.name) for field in fields(ModelFields)}
+    return ModelFields(**own | changes)
+
+
+def penalty_of(model: ModelFields) -> float:
+    """What a step loses by an action that is not allowed: far more than any other reward."""
+    if not model.forbids:
+        return 0.0
+    stages = [stage.with_penalty(0.0) for stage in model.stages]
+    amounts = [model.terminal, *(s.reward for s in stages)]
+    amounts += [s.outcome_reward for s in stages if s.outcome_reward is not None]
+    largest = max(float(np.abs(table).max(initial=0)) for table in amounts)
+    if not 0 < largest <= MAX_REWARD:
+        return 1.0
+    return min(10.0 ** math.ceil(math.log10(largest) + _PENALTY_DIGITS), MAX_REWARD)
+
+
+def _penalised(model: ModelFields) -> ModelFields:
+    if not (penalty := penalty_of(model)):
+        return model
+    return _unchecked(model, stages=tuple(s.with_penalty(penalty) for s in model.stages))
 
 
 def _rescaled(model: ModelFields) -> dict[str, Any]:

@@ -35,7 +35,7 @@ def heat_map(
     """A dense or sparse table. If large: the rows from ``first_row``, and their fullest columns."""
     part = values[first_row : first_row + MOST_CELLS]
     part = part.toarray() if issparse(part) else np.asarray(part)
-    kept = np.sort(np.argsort(-np.abs(part).sum(axis=0), kind="stable")[:MOST_CELLS])
+    kept = np.sort(np.argsort(-np.nansum(np.abs(part), axis=0), kind="stable")[:MOST_CELLS])
     part = part[:, kept]
     notes = []
     if len(part) < len(rows):
@@ -57,7 +57,9 @@ def heat_map(
         trace |= {"zmin": 0, "zmax": 1}
         trace["colorbar"] |= {"tickformat": ".0%"}
     if max(part.shape) <= _WRITTEN:
-        written = [[write(value) for value in row] for row in part.tolist()]
+        written = [
+            ["not allowed" if np.isnan(x) else write(x) for x in row] for row in part.tolist()
+        ]
         trace |= {"text": written, "texttemplate": "%{text}", "xgap": 2, "ygap": 2}
         trace |= {"showscale": False}
     return new_chart(
@@ -89,6 +91,7 @@ def reward_map(model: Model, step: int = 0, first_row: int = 0, cost: str | None
     """The expected reward, or a named cost, of each action in each state."""
     stage = model.stage(step)
     table = sign(model) * stage.reward if cost is None else stage.costs[cost]
+    table = np.where(stage.forbidden, np.nan, table)
     title = style.value_title(model, "Reward") if cost is None else text(cost)
     names = names_of(model, "states"), names_of(model, "actions")
     return heat_map(table.T, *names, "State", "Action", title, first_row=first_row)

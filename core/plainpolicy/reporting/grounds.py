@@ -107,6 +107,10 @@ def _tables(model: Model) -> Iterator[Piece]:
     stage, rows = model.stage(0), []
     for action, state in np.ndindex(actions, size):
         row = action * size + state
+        if stage.forbidden[action, state]:
+            rest = ["not allowed", *["–"] * (2 + len(stage.costs))]
+            rows.append([model.actions[action], model.states[state], *rest])
+            continue
         amounts = [sign(model) * stage.reward, *stage.costs.values()]
         rows.append(
             [

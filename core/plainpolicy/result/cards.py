@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from plainpolicy.errors import InfeasibleError
 from plainpolicy.result import Result
+from plainpolicy.result.conclude import NONE_ALLOWED
 from plainpolicy.result.details import SmallPlanDetails, with_details
 from plainpolicy.result.sizes import SizeCurve, measured
 
@@ -32,9 +34,11 @@ class CardCurve:
 
     def by_size(self, conditions: int) -> SizeCurve:
         """The cards of 1, 2, ... rules that have at most so many conditions."""
-        results = tuple(self._best(size, conditions) for size in range(1, self.size + 1))
-        most = max(result.value for result in self.results)
-        return SizeCurve(results, self.full, self.baseline, self._precision, most)
+        fitting = [r.policy.size for r in self.results if conditions_of(r) <= max(conditions, 0)]
+        fewest, most = min(fitting, default=1), max(result.value for result in self.results)
+        sizes = (max(size, fewest) for size in range(1, self.size + 1))
+        results = tuple(self._best(size, conditions) for size in sizes)
+        return SizeCurve(results, self.full, self.baseline, self._precision, most, fewest)
 
     def _best(self, size: int, conditions: int) -> Result:
         """Of the cards that earn the most, to within rounding, the shortest."""
@@ -43,6 +47,8 @@ class CardCurve:
             for result in self.results
             if result.policy.size <= max(size, 1) and conditions_of(result) <= max(conditions, 0)
         ]
+        if not within:
+            raise InfeasibleError(NONE_ALLOWED)
         top = max(result.value for result in within) - self._precision / 10
         return min(
             (result for result in within if result.value >= top),

@@ -7,20 +7,26 @@ bounds are checked against them, and only then is the status set.
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from plainpolicy.errors import SolverError
+from plainpolicy.errors import InfeasibleError, InputError, SolverError
 from plainpolicy.model.scale import ordinary_total
 from plainpolicy.model.subject import Subject, first_model, models_of
 from plainpolicy.policy.forms.cards import Card, is_card_of
 from plainpolicy.policy.forms.lotteries import tosses_coin
 from plainpolicy.policy.forms.plans import Plan, graphs_in
-from plainpolicy.policy.value.evaluate import Evaluation, evaluate_plan
+from plainpolicy.policy.value.breaches import UNPROVED
+from plainpolicy.policy.value.evaluate import Evaluation, evaluate_mended, evaluate_plan
 from plainpolicy.policy.value.risk import chance_of_reaching
 from plainpolicy.result.details import Details, EvaluationDetails, with_details
 from plainpolicy.result.result import Result, Status
+
+NONE_ALLOWED = (
+    "No plan was found that keeps to these limits and takes only the actions that are allowed. "
+    "Loosen the limits."
+)
 
 _RELATIVE_ROUNDING = 1e-9
 """Two figures count as the same if they differ by less than this share of their size."""
@@ -99,6 +105,14 @@ def conclude(
     """
     earned = plan if isinstance(plan, Evaluation) else evaluate_plan(subject, plan)
     limits = limits or Limits()
+    if any(model.forbids for model in models_of(subject)):
+        earned = _allowed(earned, limits, is_given=bounds is None)
+        reported["notices"] = (
+            *reported.get("notices", ()),
+            *[UNPROVED] * (not earned.breach.certain),
+        )
+        # A search only pays a penalty for a forbidden action, so its lower bound proves nothing.
+        bounds = bounds and replace(bounds, lower=-math.inf)
     spend, worst = _within(limits, earned)
     if card := reported.get("card"):
         _check_card(card, earned, limits)
@@ -193,6 +207,21 @@ def _sure_of(earned: Evaluation, bounds: Bounds | None, limits: Limits) -> float
     if bounds is None or limits.size is not None or not earned.value_error:
         return cautious
     return max(cautious, bounds.lower)
+
+
+def _allowed(earned: Evaluation, limits: Limits, is_given: bool) -> Evaluation:
+    """The plan, mended if a solver made it and it may take an action that is not allowed."""
+    found, certain = earned.breach
+    if found and is_given:
+        raise InputError(found, "Change the plan, or allow that action in the model.")
+    if not found and (certain or is_given or limits.size is not None):
+        return earned
+    earned = evaluate_mended(earned)
+    try:
+        _within(limits, earned)
+    except SolverError:
+        raise InfeasibleError(NONE_ALLOWED) from None
+    return earned
 
 
 def _check_card(card: Card, earned: Evaluation, limits: Limits) -> None:

@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from plainpolicy.errors import InfeasibleError
 from plainpolicy.result import Result
+from plainpolicy.result.conclude import NONE_ALLOWED
 from plainpolicy.result.details import SmallPlanDetails, with_details
 
 
@@ -12,7 +14,8 @@ class SizeCurve:
     """The plans of at most 1, 2, ... rules.
 
     Attributes:
-        results: one for each size, from 1.
+        results: one for each size, from 1. A size that is too small to keep to the allowed actions
+            holds the smallest plan that does.
         full: the plan with no limit on its size.
         baseline: what the best plan that never changes its action earns.
     """
@@ -22,6 +25,7 @@ class SizeCurve:
     baseline: float
     _precision: float = field(default=0.0, repr=False)
     _elsewhere: float = field(default=-math.inf, repr=False)
+    _fewest: int = field(default=1, repr=False)
 
     @property
     def best(self) -> float:
@@ -32,6 +36,8 @@ class SizeCurve:
 
     def at(self, size: int) -> Result:
         """The plan of at most ``size`` rules, with its ``share`` among its details."""
+        if max(size, 1) < self._fewest:
+            raise InfeasibleError(NONE_ALLOWED, self._fewest)
         return measured(self, self.results[max(1, min(size, len(self.results))) - 1])
 
     def share(self, value: float) -> float:

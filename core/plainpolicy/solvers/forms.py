@@ -33,9 +33,10 @@ def graph_or_vectors(
     reach the solver's ``lower`` bound. Both can fall short of that: a kept vector counts on others
     that were dropped, and the plan may then for ever put off the step that pays. A ``last_resort``
     is a larger graph that cannot. If nothing reaches the bound, it is lowered to what is earned.
+    Only a graph can be proved to keep clear of forbidden actions.
     """
     graph = _exactly(make_chain)
-    if graph is not None and graph.value >= enough:
+    if graph is not None and (graph.value >= enough or model.forbids):
         return graph, graph.value
     simulated = evaluate_plan(model, vectors, seed, effort)
     sure = simulated.value - 2 * simulated.value_error

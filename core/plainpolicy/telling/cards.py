@@ -37,7 +37,8 @@ def suggested(model: Model, curve: CardCurve, size: int | None = None) -> tuple[
     """
     sizes, bare = curve.by_size(curve.conditions), without_words(model)
     cards = {limits: curve.at(*limits) for limits in map(limits_of, curve.results)}
-    share = {(1, 0): sizes.share(curve.at(1, 0).value)} | {
+    shortest = min(cards)
+    share = {shortest: sizes.share(cards[shortest].value)} | {
         limits: sizes.share(result.value)
         for limits, result in cards.items()
         if limits[0] <= (size or limits[0]) and words_of(bare, result) <= READABLE

@@ -31,6 +31,12 @@ def inspect(
     variables = {name: list(dict.fromkeys(at)) for name, at in found["variables"].items()}
     found["variables"] = [] if variables == {"observation": found["observations"]} else variables
     found["reward_range"] = "{:g} to {:g}".format(*found["reward_range"])
+    found["figures"] = [
+        f"{f['name']} = {f['value']:.10g}"
+        + ("" if f["low"] is None else f" ({f['low']:.10g} to {f['high']:.10g})")
+        for f in found["figures"]
+    ]
+    found["not_allowed"] = [f"{action} in {state}" for action, state in found["not_allowed"]]
     shown = (
         Fact(name.replace("_", " ").capitalize(), _shown(value))
         for name, value in found.items()

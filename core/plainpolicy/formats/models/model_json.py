@@ -1,19 +1,26 @@
 """A model as JSON values, with nothing lost. What is read is checked as users' input."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from plainpolicy.arrays import Floats
-from plainpolicy.errors import InputError, quoted
+from plainpolicy.errors import InputError, faults_within, quoted
 from plainpolicy.formats import limits
+from plainpolicy.formats.models.workbook.layout import KIND
+from plainpolicy.formats.models.workbook.reader import model_of_rows
+from plainpolicy.formats.models.workbook.writer import rows_of
 from plainpolicy.model import Labels, Model, Stage
+from plainpolicy.model.model import formulas_of, substance_of
 from plainpolicy.model.stage import entry_rows
 from plainpolicy.model.validation import MAX_HORIZON, MAX_REWARD
 
 FORMAT = "plainpolicy.model/1"
+FORMAT_WITH_ALLOWED = "plainpolicy.model/2"
+"""Written only for a model that forbids some action, which a reader of /1 would not see."""
 
 _NAMES = ("states", "actions", "observations", "views")
 _AGAIN = "Save the model again."
@@ -27,7 +34,7 @@ def model_to_json(model: Model) -> dict[str, Any]:
     True
     """
     return {
-        "format": FORMAT,
+        "format": FORMAT_WITH_ALLOWED if model.forbids else FORMAT,
         **names_to_json(model),
         "discount": model.discount,
         "horizon": model.horizon,
@@ -37,13 +44,14 @@ def model_to_json(model: Model) -> dict[str, Any]:
         "charged": list(model.charged),
         "notices": list(model.notices),
         "stages": [_stage_to_json(stage) for stage in model.stages],
+        **_figures_to_json(model),
     }
 
 
 def model_from_json(saved: Any) -> Model:
     """The model that :func:`model_to_json` gave, with the same fingerprint."""
     saved = _kind(saved, Mapping, "model", "an object")
-    if saved.get("format") != FORMAT:
+    if saved.get("format") not in (FORMAT, FORMAT_WITH_ALLOWED):
         problem = f"The format is {quoted(saved.get('format'))}, not '{FORMAT}'."
         remedy = "Give a saved model; one from a later version needs that version."
         raise InputError(problem, remedy, "format")
@@ -53,7 +61,7 @@ def model_from_json(saved: Any) -> Model:
     limits.require_within(len(stages), MAX_HORIZON, "stages")
     limits.require_within(size * actions, limits.MAX_ROWS, "pairs of action and state")
     horizon = saved.get("horizon")
-    return Model(
+    model = Model(
         stages=tuple(_stage(stage, shape, f"stages[{k}]") for k, stage in enumerate(stages)),
         start=_numbers(saved.get("start"), (size,), "start"),
         discount=float(_numbers(saved.get("discount"), (), "discount")),
@@ -63,6 +71,58 @@ def model_from_json(saved: Any) -> Model:
         charged=_texts(saved.get("charged", []), "charged"),
         notices=_texts(saved.get("notices", []), "notices"),
         **names,
+    )
+    return _with_figures(model, saved) if saved.get("figures") else model
+
+
+def _figures_to_json(model: Model) -> dict[str, Any]:
+    """The figures, and the rows of a workbook that name them."""
+    if not ((formulas := formulas_of(model)) and formulas.rows):
+        return {}
+    rows = rows_of(model)
+    keys = [column.key for column in KIND["Figures"].columns]
+    return {
+        "figures": [dict(zip(keys, row, strict=True)) for row in rows["Figures"]],
+        "formulas": {name: [list(row) for row in rows[name]] for name in rows if name != "Figures"},
+    }
+
+
+def _with_figures(model: Model, saved: Mapping[str, Any]) -> Model:
+    """The model made from its figures, which must give the tables that were saved beside them."""
+    rows = dict(_kind(saved.get("formulas"), Mapping, "formulas", "an object"))
+    figures = _kind(saved["figures"], list, "figures", "a list")
+    rows["Figures"] = [
+        [_kind(figure, Mapping, "figures", "an object").get(c.key) for c in KIND["Figures"].columns]
+        for figure in figures
+    ]
+    for name, table in rows.items():
+        place = f"formulas.{name}"
+        for row in _kind(table, list, place, "a list"):
+            for cell in _kind(row, list, place, "a list of rows"):
+                if isinstance(cell, str):
+                    _texts([cell], place)
+                elif cell is not None:
+                    _numbers(cell, (), place)
+    with faults_within("formulas"):
+        made = model_of_rows(rows)
+    if substance_of(made) != substance_of(model) and not _nearly(made, model):
+        remedy = "Convert the model to a workbook or CSV to change it, or delete 'figures'."
+        raise InputError("The figures do not give the model's tables.", remedy, "figures")
+    return model.replace(_formulas=formulas_of(made))
+
+
+def _nearly(one: Model, other: Model) -> bool:
+    """Whether two models differ by no more than the rescaling of a row can explain."""
+
+    def parts(model: Model) -> Iterator[Any]:
+        yield from (model.start, model.terminal, [model.discount, model.horizon or 0])
+        for stage in model.stages:
+            yield from (stage.transitions.data, stage.detection.data, stage.reward)
+            yield from (stage.transitions.indices, stage.detection.indices, *stage.costs.values())
+
+    pairs = zip_longest(parts(one), parts(other))
+    return one.shape == other.shape and all(
+        np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=1e-9, atol=1e-12) for a, b in pairs
     )
 
 
@@ -122,6 +182,8 @@ def _stage_to_json(stage: Stage) -> dict[str, Any]:
         for name, table in (("transitions", stage.transitions), ("detection", stage.detection))
     }
     saved["reward"] = stage.reward.tolist()
+    if stage.allowed is not None:
+        saved["allowed"] = stage.allowed.astype(int).tolist()
     if stage.outcome_reward is not None:
         saved["outcome_reward"] = stage.outcome_reward.tolist()
     # A list, because the first cost is the one budgets use and JSON's keys have no order.
@@ -142,8 +204,11 @@ def _stage(saved: Any, shape: tuple[int, ...], place: str) -> Stage:
         if name in costs:
             raise InputError(f"Two costs are called {quoted(name)}.", "Keep one.", where)
         costs[name] = _numbers(cost.get("cost"), reward.shape, f"{where}.cost")
+    allowed = None
+    if saved.get("allowed") is not None:
+        allowed = _numbers(saved["allowed"], reward.shape, f"{place}.allowed") != 0
     if (each := saved.get("outcome_reward")) is None:
-        return Stage(moves, sights, reward, None, costs)
+        return Stage(moves, sights, reward, None, costs, None, allowed)
     outcomes = _numbers(each, (moves.nnz, None), f"{place}.outcome_reward")
     if outcomes.shape[1] not in (1, observations):
         problem = f"Each transition has {outcomes.shape[1]} rewards."
@@ -153,7 +218,7 @@ def _stage(saved: Any, shape: tuple[int, ...], place: str) -> Stage:
     if np.abs(expected - reward).max() > 1e-9 * scale:
         problem = "The expected rewards do not agree with those of the transitions."
         raise InputError(problem, _AGAIN, f"{place}.reward")
-    return Stage(moves, sights, reward, outcomes, costs)
+    return Stage(moves, sights, reward, outcomes, costs, None, allowed)
 
 
 def _sparse(saved: Any, shape: tuple[int, int], place: str) -> csr_array:

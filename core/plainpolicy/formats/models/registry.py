@@ -11,9 +11,13 @@ from functools import cached_property
 from plainpolicy.errors import InputError, quoted
 from plainpolicy.formats import limits
 from plainpolicy.formats.models import dpomdp, model_json, pomdp, pomdp_writer, pomdpx
+from plainpolicy.formats.models.workbook.finding import csv_delimiter
 from plainpolicy.formats.models.workbook.reader import read_csv_model, read_workbook_model
-from plainpolicy.formats.models.workbook.tables import csv_delimiter
-from plainpolicy.formats.models.workbook.writer import write_csv_model, write_workbook_model
+from plainpolicy.formats.models.workbook.writer import (
+    figures_left_out,
+    write_csv_model,
+    write_workbook_model,
+)
 from plainpolicy.formats.plans import plan_json
 from plainpolicy.formats.tables import spreadsheets
 from plainpolicy.formats.text import decode, is_guessed, unpack
@@ -70,7 +74,7 @@ def _read_json(content: Content) -> Model:
 
 
 def _write_json(model: Model) -> tuple[bytes, tuple[str, ...]]:
-    return f"{json.dumps(model_json.model_to_json(model))}\n".encode(), ()
+    return f"{json.dumps(model_json.model_to_json(model))}\n".encode(), (*figures_left_out(model),)
 
 
 FORMATS = (

@@ -73,7 +73,7 @@ def files_problem(
             if isinstance(subject, TeamModel) and len(files) > 1:
                 raise InputError("A team cannot be one of several sites.", "Open it alone.")
     whole = subjects[0] if len(files) == 1 else SiteModels(map(first_model, subjects))
-    name = ", ".join(file.name for file in files)
+    name = ", ".join(subject.labels.title for subject in subjects)
     return Problem(partial(_as_read, whole), name=name, files=files)
 
 

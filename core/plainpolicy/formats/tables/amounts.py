@@ -61,7 +61,7 @@ def _settled(text: str, sign: str, mark: str, priced: bool, word: str, place: st
     """1,200 or 1.200, whose sign may mark decimals or thousands, without any for thousands."""
     if (sign == "." and mark != ",") or (sign == "," and mark in (",", ";")):
         return text
-    if mark == "." or (mark == "," and priced):
+    if mark == "." or priced:
         return text.replace(sign, "")
     problem = f"The {'comma' if sign == ',' else 'point'} in {quoted(word)} could mark decimals"
     remedy = "Leave out marks for thousands, and use one mark for decimals throughout."

@@ -9,7 +9,7 @@ from plainpolicy.errors import Fault, InputError, quoted
 from plainpolicy.formats import limits
 from plainpolicy.formats.models.workbook.layout import folded
 from plainpolicy.formats.tables.amounts import amount, decimal_mark
-from plainpolicy.formats.tables.small_csv import Row, read_rows
+from plainpolicy.formats.tables.small_tables import Row, read_rows
 from plainpolicy.model import Model
 from plainpolicy.model.names import Names
 from plainpolicy.model.validation import MAX_REWARD
@@ -17,10 +17,10 @@ from plainpolicy.model.validation import MAX_REWARD
 _COLUMNS = ("action", "cost", "state")
 
 
-def read_costs(text: str, model: Model) -> Floats:
+def read_costs(data: bytes | str, model: Model) -> Floats:
     """(A, S) from a table. A row that names a state overrides its action's row that names none."""
     example = "'action,cost', or 'action,state,cost'"
-    rows, delimiter = read_rows(text, _column_of, _COLUMNS[:2], example, limits.MAX_ENTRIES)
+    rows, delimiter = read_rows(data, _column_of, _COLUMNS[:2], example, limits.MAX_ENTRIES)
     return _table(rows, model, decimal_mark((row.cell("cost") for row in rows), delimiter))
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from plainpolicy.errors import InputError, quoted, suggest
 from plainpolicy.formats.faults import Faults
-from plainpolicy.formats.tables.small_csv import Row, read_rows
+from plainpolicy.formats.tables.small_tables import Row, read_rows
 from plainpolicy.model import Model
 from plainpolicy.model.names import Names
 from plainpolicy.model.team import Member
@@ -33,7 +33,7 @@ class History(NamedTuple):
     first: int | None = None
 
 
-def read_history(text: str, who: Model | Member) -> History:
+def read_history(data: bytes | str, who: Model | Member) -> History:
     """A history from a table. Rows with years may come in any order, but none may be missing."""
     headings = {who.labels.step.lower(): "year", **_HEADINGS}
 
@@ -41,7 +41,7 @@ def read_history(text: str, who: Model | Member) -> History:
         return headings.get(heading.strip().lower(), "")
 
     needed, example = ("action", "observation"), "'year,action,observation'"
-    rows = _short(read_rows(text, column_of, needed, example, MOST_STEPS)[0])
+    rows = _short(read_rows(data, column_of, needed, example, MOST_STEPS)[0])
     if not any(row.cell("year") for row in rows):
         return History(_entries(rows, who))
     dated = sorted(((_year(row), row) for row in rows), key=lambda pair: pair[0])

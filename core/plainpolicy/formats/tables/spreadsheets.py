@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
-from plainpolicy.errors import InputError
+from plainpolicy.errors import InputError, quoted
 from plainpolicy.formats import limits
 
 Cell: TypeAlias = str | float | int | None
@@ -27,6 +27,7 @@ the ``error`` that the cell shows, which is empty for a formula that was never w
 MAX_SHEET_ROWS = 1_048_576
 MAX_SHEET_COLUMNS = 16_384
 
+_A4 = 9
 _MAX_TEXT = 32_767
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]")
@@ -201,6 +202,11 @@ def _write_sheet(book: Any, sheet: Sheet) -> None:
     letters = sum(widths) + 9 * (span - len(widths))
     page.set_row(0, 15 * (len(sheet.guide) // letters + 2))
     page.freeze_panes(2, 0)
+    page.set_paper(_A4)
+    page.set_landscape()
+    page.fit_to_pages(1, 0)  # One page wide, and as many long as it takes.
+    page.repeat_rows(1)
+    page.set_header("&L&A")
     for index, row in enumerate(sheet.rows, 2):
         for column, cell in enumerate(row):
             if isinstance(cell, Formula):
@@ -222,3 +228,19 @@ def column_letters(index: int) -> str:
     ('A', 'AB')
     """
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def unreadable(cell: object) -> tuple[str, str] | None:
+    """The problem and the remedy, if a cell is not blank and yet holds no text or number."""
+    if isinstance(cell, list):
+        problem = f"The spreadsheet has turned this into a date or time ({cell[0]})."
+        return problem, "Type it again with ' in front."
+    if not isinstance(cell, dict):
+        return None
+    if error := cell.get("error"):
+        return f"The cell shows the error {quoted(error)}.", "Mend its formula, or type the value."
+    return (
+        "The cell is a formula that no spreadsheet program has worked out.",
+        "Open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) "
+        "and save it. Or type the value.",
+    )

@@ -17,6 +17,7 @@ from plainpolicy.model import Model
 from plainpolicy.model.model import tables_of
 from plainpolicy.model.stage import entry_rows
 from plainpolicy.model.tables import Tables
+from plainpolicy.model.validation import penalty_of
 from plainpolicy.policy.forms.machine import NO_LINK, Machine, machine_of
 from plainpolicy.policy.forms.plans import Graph
 from plainpolicy.policy.value.linear import discounted_sum
@@ -104,9 +105,19 @@ class Chain:
         return self._visits[0]
 
     def value(self) -> float:
-        """What the graph earns."""
+        """What the graph earns. However unlikely a forbidden action is, it costs the penalty."""
         visits, end = self._visits
-        return float(visits @ self.amounts() + end @ self.model.terminal[self.state])
+        lost = penalty_of(self.model) if len(self.forbidden) else 0.0
+        return float(visits @ self.amounts() + end @ self.model.terminal[self.state]) - lost
+
+    @cached_property
+    def forbidden(self) -> Ints:
+        """The situations in which the graph takes an action that is not allowed, earliest first."""
+        if not self.model.forbids:
+            return np.zeros(0, np.int64)
+        table = np.array([stage.forbidden for stage in self.model.stages])
+        decides = np.diff(self.move.indptr) > 0
+        return np.flatnonzero(decides & table[self.stage, self.action, self.state])
 
     def spend(self, cost: str) -> float:
         """The expected total of a named cost, discounted like the reward."""

@@ -7,12 +7,13 @@ from functools import cached_property
 
 from plainpolicy.errors import InputError, faults_within
 from plainpolicy.model import Model
-from plainpolicy.model.subject import SiteModels, Subject, models_of
+from plainpolicy.model.subject import SiteModels, Subject, first_model, models_of
 from plainpolicy.model.team import TeamModel
 from plainpolicy.model.words import counted
 from plainpolicy.policy.forms.plans import Graph, Node, Plan, Sites, Team, Vectors
-from plainpolicy.policy.value.chain import Chain, graph_chain
-from plainpolicy.policy.value.graphs import graph_of
+from plainpolicy.policy.value.breaches import Breach, breach_in_chain, breach_in_vectors, mended
+from plainpolicy.policy.value.chain import Chain, chain_of, graph_chain
+from plainpolicy.policy.value.graphs import graph_of, machine_from_vectors
 from plainpolicy.policy.value.simulate import simulate
 from plainpolicy.policy.value.team import team_outlook
 from plainpolicy.policy.value.worst import most_spent, worst_case
@@ -53,6 +54,13 @@ class Evaluation:
         return next(iter(self.costs.values()), None)
 
     @cached_property
+    def breach(self) -> Breach:
+        """Whether the plan takes an action that is not allowed."""
+        if isinstance(self.given, Vectors):
+            return breach_in_vectors(first_model(self.subject), self.given)
+        return next((found for found in map(breach_in_chain, self.chains) if found.found), Breach())
+
+    @cached_property
     def worst_case(self) -> float | None:
         """The lowest payoff of any run, where the plan is made of graphs."""
         return sum(map(worst_case, self.chains)) if self.chains else None
@@ -88,6 +96,27 @@ def evaluate_chain(chain: Chain, graph: Graph | None = None) -> Evaluation:
 def evaluate_blind_plans(model: Model) -> list[Evaluation]:
     """The plans that repeat one action whatever is seen, in the order of the actions."""
     return [evaluate_plan(model, Graph((Node(action, {}, 0),))) for action in model.actions]
+
+
+def baseline_of(model: Model) -> float:
+    """What the best plan that never changes its action earns.
+
+    If no action is always allowed, the plans may change it where they must.
+    """
+    blind = evaluate_blind_plans(model)
+    allowed = [each.value for each in blind if not each.breach.found]
+    return max(allowed or [mended(each.chains[0]).value() for each in blind])
+
+
+def evaluate_mended(earned: Evaluation) -> Evaluation:
+    """The figures of a plan of rules that keeps to the allowed actions, and is otherwise alike."""
+    if isinstance(earned.given, Vectors):
+        model = first_model(earned.subject)
+        return evaluate_chain(mended(chain_of(model, machine_from_vectors(model, earned.given))))
+    graphs = tuple(graph_of(mended(chain)) for chain in earned.chains)
+    return evaluate_plan(
+        earned.subject, Sites(graphs) if isinstance(earned.given, Sites) else graphs[0]
+    )
 
 
 def single_plan(plan: Plan) -> Graph | Vectors:

@@ -19,6 +19,7 @@ from plainpolicy.model.scale import ordinary_total
 from plainpolicy.model.validation import MAX_REWARD
 from plainpolicy.policy.forms.machine import Machine, machine_from, machine_of
 from plainpolicy.policy.forms.plans import Graph, Vectors
+from plainpolicy.policy.value.breaches import mended
 from plainpolicy.policy.value.chain import Chain, chain_of
 from plainpolicy.policy.value.risk import chance_of_reaching
 from plainpolicy.solvers.candidates import RISKS, VALUE, Candidate
@@ -89,7 +90,7 @@ class Site:
     def column(self, plan: Chain | Machine | Graph, vectors: Vectors | None = None) -> Candidate:
         """Evaluate a plan. A chain may be that of a priced model."""
         model, written = self.model, plan if isinstance(plan, Graph) else None
-        if isinstance(plan, Chain) and not self.risks and model.horizon is None:
+        if isinstance(plan, Chain) and not (self.risks or model.horizon or model.forbids):
             own = replace(plan, model=model)  # The visits, which are costly, stay the same.
             amounts = np.column_stack([own.amounts(), own.amounts(model.cost_names[0])])
             return Candidate(model, plan.machine, plan.visits @ amounts, vectors)
@@ -97,10 +98,12 @@ class Site:
             chain = chain_of(model, plan.machine) if self.risks else replace(plan, model=model)
         else:
             chain = chain_of(model, machine_of(model, plan) if isinstance(plan, Graph) else plan)
+        if len(chain.forbidden):
+            chain, written = mended(chain), None
         return Candidate(model, chain.machine, self.figures(chain), vectors, written)
 
     def blind_columns(self) -> list[Candidate]:
-        """The plans that repeat one action."""
+        """The plans that repeat one action, wherever that is allowed."""
         _, actions, observations = self.model.shape
         return [self.column(machine_from([a], [[0] * observations], 0)) for a in range(actions)]
 
@@ -134,6 +137,7 @@ def _tracking(model: Model, watched: Sequence[str]) -> Model:
                 stage.detection[rows],
                 factor * stage.reward[:, state],
                 costs={"cost": cost, **marks},
+                allowed=~stage.forbidden[:, state],
             )
         )
     return Model(

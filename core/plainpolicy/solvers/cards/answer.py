@@ -2,19 +2,24 @@
 
 from contextlib import suppress
 
+from plainpolicy.errors import InfeasibleError
 from plainpolicy.model import Model
 from plainpolicy.model.variables import tells_apart
-from plainpolicy.policy.forms.cards import Card, Sights, from_the_start
+from plainpolicy.policy.forms.cards import Card, CardRule, Sights, from_the_start
 from plainpolicy.policy.forms.fitting import card_for, pruned, starts_by_view, without_twins
 from plainpolicy.policy.forms.lotteries import tosses_coin
 from plainpolicy.policy.forms.plans import Graph, Plan
 from plainpolicy.policy.value.chain import ChainTooLargeError
-from plainpolicy.policy.value.evaluate import Evaluation, evaluate_blind_plans, evaluate_plan
+from plainpolicy.policy.value.evaluate import (
+    Evaluation,
+    baseline_of,
+    evaluate_plan,
+)
 from plainpolicy.policy.value.graphs import tidy
 from plainpolicy.policy.value.possible import possible_links
 from plainpolicy.result import Result
 from plainpolicy.result.cards import CardCurve
-from plainpolicy.result.conclude import Limits, conclude
+from plainpolicy.result.conclude import NONE_ALLOWED, Limits, conclude
 from plainpolicy.result.details import SmallPlanDetails
 from plainpolicy.solvers.cards.search import CardSearch
 from plainpolicy.solvers.compact.best import SmallPlans, enough_for
@@ -39,7 +44,7 @@ def trace_cards(
     """The best card within ``limits`` of rules and conditions; with ``every``, all shorter ones."""
     (size, conditions), sights = limits, Sights.of(model)
     search = CardSearch(model, size, conditions, precision, seed)
-    baseline = max(each.value for each in evaluate_blind_plans(model))
+    baseline = baseline_of(model)
     given = []
     for plan in (
         full.policy,
@@ -50,13 +55,17 @@ def trace_cards(
         if small and isinstance(plan, Graph) and (card := _fitted(model, plan, sights)):
             search.offer(card, watch.within(watch.remaining / 10))
             given += [card] * (sights.conditions(card) <= conditions)
+    if model.forbids:  # The search's own best cards may all take a forbidden action.
+        given += [Card((CardRule(action, (), 0),)) for action in model.actions]
     evaluated: dict[str, tuple[Card, Evaluation]] = {}
 
-    def result_of(found: Card) -> Result:
+    def result_of(found: Card) -> Result | None:
         if (key := repr(found)) not in evaluated:
             card = _plainest(model, found, sights)
             evaluated[key] = card, evaluate_plan(model, card.to_graph(model))
         card, earned = evaluated[key]
+        if earned.breach.found:
+            return None
         return conclude(
             model,
             earned,
@@ -71,19 +80,22 @@ def trace_cards(
         )
 
     def curve() -> CardCurve:
-        results = []
+        results: list[Result] = []
         for card in (*search.cards(every), *given):
             with suppress(ChainTooLargeError):
-                results.append(result_of(card))
+                results += filter(None, [result_of(card)])
         return CardCurve(
             tuple(results), full, baseline, min(size, _LARGEST_FITTED), conditions, precision
         )
 
     def report() -> None:
-        watch.report("Looking for better cards", best=curve())
+        if (so_far := curve()).results:
+            watch.report("Looking for better cards", best=so_far)
 
     search.search(watch, enough_for(full, precision), every, report)
-    return curve()
+    if not (found := curve()).results:
+        raise InfeasibleError(NONE_ALLOWED)
+    return found
 
 
 def _graph(

@@ -63,7 +63,9 @@ class SmallPlans:
     def search(self, watch: Watch, with_vectors: bool, report: Callable[[], None]) -> None:
         """Search until the plans are proved, or much of the time has brought nothing."""
         full, model = self.full.vectors, self.model
-        with_vectors &= not model.views and len(model.states) <= MOST_STATES_FOR_VECTORS
+        with_vectors &= (
+            not (model.views or model.forbids) and len(model.states) <= MOST_STATES_FOR_VECTORS
+        )
         self._with_vectors = with_vectors
         if self._fewest(self._enough) <= min(self.wanted):
             watch = watch.within(min(watch.remaining, 0.1))  # Only to look for a still smaller one.
@@ -92,7 +94,8 @@ class SmallPlans:
             graphs.append(self._graph(min(n for n, value in values.items() if value >= top)))
             top = max(each.value for each in graphs) - self.precision / 100
             graph = min((g for g in graphs if g.value >= top), key=lambda g: g.plan.size)
-            vectors = None if effort is None else self._vectors_beating(graph, size, effort)
+            by_rules = effort is None or self.model.forbids
+            vectors = None if by_rules else self._vectors_beating(graph, size, effort or 0.0)
             best = vectors or SmallPlan(graph)
             found.append(
                 found[-1] if found and found[-1].earned.value > best.earned.value else best

@@ -4,15 +4,17 @@ The problem is first solved with no limit on size. That gives the bounds against
 plan is measured, and the full set of vectors that some methods choose from.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+from plainpolicy.errors import InfeasibleError
 from plainpolicy.model import Model
 from plainpolicy.model.words import counted
 from plainpolicy.policy.forms.plans import Graph, Vectors
-from plainpolicy.policy.value.evaluate import evaluate_blind_plans, evaluate_plan
+from plainpolicy.policy.value.evaluate import baseline_of, evaluate_blind_plans, evaluate_plan
 from plainpolicy.result import Result
-from plainpolicy.result.conclude import Bounds, Limits, conclude
+from plainpolicy.result.conclude import NONE_ALLOWED, Bounds, Limits, conclude
 from plainpolicy.result.details import SearchDetails
 from plainpolicy.result.sizes import SizeCurve
 from plainpolicy.solvers.compact.best import MOST_STATES_FOR_VECTORS, SmallPlans
@@ -20,6 +22,11 @@ from plainpolicy.solvers.compact.papers import SELECTING, SmallPlan, by_paper, p
 from plainpolicy.solvers.search import Search
 from plainpolicy.solvers.search.answer import answer
 from plainpolicy.watch import Watch
+
+_REPLACED = (
+    "The method's own plan of this size can take an action that is not allowed, so a plainer plan "
+    "is given in its place."
+)
 
 _FULL_SHARE = 0.15
 """The share of the time that goes to the full plan."""
@@ -50,7 +57,7 @@ def full_plan(
     if not isinstance(given, Vectors):
         return full
     earned = evaluate_plan(model, given, seed, effort=0.15)
-    if earned.value > full.value + precision:
+    if earned.value > full.value + precision and not earned.breach.found:
         bounds = bounds_of(full, precision)
         full = conclude(model, earned, "search", bounds, stopped=True, seconds=full.seconds)
     return replace(full, vectors=given)
@@ -68,17 +75,25 @@ def trace_sizes(
 ) -> SizeCurve:
     """The plans for ``sizes``, which are either one size or all those from 1."""
     assert full.vectors is not None
-    blind = max(evaluate_blind_plans(model), key=lambda each: each.value)
+    baseline = baseline_of(model)
     effort = max(0.1, 1 / len(sizes))
 
     def curve(found: Sequence[SmallPlan]) -> SizeCurve:
-        pairs = zip(found, sizes, strict=False)
-        results = tuple(_result(model, plan, size, full, method, precision) for plan, size in pairs)
-        return SizeCurve(results, full, blind.value, precision)
+        results = [
+            _result(model, plan, size, full, method, precision)
+            for plan, size in zip(_keeping_to_allowed(model, found), sizes, strict=False)
+            if plan is not None
+        ]
+        if not results:
+            raise InfeasibleError(NONE_ALLOWED)
+        lacking = len(found) - len(results)
+        filled = (*results[:1] * lacking, *results)
+        return SizeCurve(filled, full, baseline, precision, _fewest=lacking + 1)
 
     def report(found: Sequence[SmallPlan]) -> None:
         so_far = [replace(plan, seconds=watch.elapsed) for plan in found]
-        watch.report("Looking for better small plans", best=curve(so_far))
+        with suppress(InfeasibleError):
+            watch.report("Looking for better small plans", best=curve(so_far))
 
     if method in ("best", "graph"):
         plans = SmallPlans(model, full, sizes, precision, seed)
@@ -95,6 +110,21 @@ def trace_sizes(
         found.append(replace(plan, seconds=before + plan.seconds))
         report(found)
     return curve(found)
+
+
+def _keeping_to_allowed(model: Model, found: Sequence[SmallPlan]) -> Iterator[SmallPlan | None]:
+    """Each plan or, where it takes a forbidden action, the best smaller one that does not."""
+    blind = evaluate_blind_plans(model) if model.forbids else []
+    allowed = [SmallPlan(each) for each in blind if not each.breach.found]
+    for plan in found:
+        if not plan.earned.breach.found:
+            allowed.append(plan)
+            yield plan
+        elif allowed:
+            best = max(allowed, key=lambda each: each.earned.value)
+            yield replace(best, seconds=plan.seconds, notices=(_REPLACED,))
+        else:
+            yield None
 
 
 def bounds_of(full: Result, precision: float) -> Bounds:

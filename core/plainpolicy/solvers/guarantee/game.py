@@ -20,6 +20,7 @@ from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
 from plainpolicy.model.model import tables_of
 from plainpolicy.model.scale import ordinary_size, ordinary_total
+from plainpolicy.model.validation import penalty_of
 from plainpolicy.policy.value.worst import direct_ways, lowest_for_ever
 from plainpolicy.solvers.guarantee.in_view import action_values, expected_in_view, gains_of
 from plainpolicy.solvers.guarantee.supports import reachable_supports
@@ -41,11 +42,13 @@ class Game:
         highest: the highest floor that the game promises from the start.
         slack: in one step, differences below this are rounding.
         rounding: the same over a whole run.
+        least_owed: a debt counts as at least this, so that none can excuse a forbidden action.
     """
 
     def __init__(self, model: Model, on_costs: bool = False) -> None:
         self.model, self.on_costs, self.tables = model, on_costs, tables_of(model)
         self.supports = s = reachable_supports(model, _gains(model, on_costs))
+        self.least_owed = -penalty_of(model) / 30 if model.forbids and not on_costs else -np.inf
         self.count, self.actions = len(s.stage), len(model.actions)
         self.layers = 1 if model.horizon is None else model.horizon + 1
         each = max(len(s.member), self.count * self.actions, len(model.states))

@@ -29,7 +29,7 @@ class RunState:
     @classmethod
     def at_start(cls, game: Game, floor: float, opening: int = 0) -> RunState:
         """The run before its first decision."""
-        belief = game.openings[opening][2]
+        belief, floor = game.openings[opening][2], max(floor, game.least_owed)
         return cls(game, 0, opening, belief, np.full(len(belief), floor), np.zeros(len(belief)))
 
     @property
@@ -77,7 +77,7 @@ class RunState:
         covered = owed <= discount * future + game.slack
         owed = owed.clip(-1e200, 1e200) / max(discount, 1e-100)
         owed[covered] = np.minimum(owed[covered], future)  # Else rounding would grow step by step.
-        belief = mass / mass.sum()
+        belief, owed = mass / mass.sum(), np.maximum(owed, min(game.least_owed, future))
         return replace(
             self, step=self.step + 1, support=to, belief=belief, owed=owed, banked=banked
         )

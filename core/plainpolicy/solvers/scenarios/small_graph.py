@@ -10,6 +10,7 @@ bound shows how much may be missing.
 
 from contextlib import suppress
 
+from plainpolicy.errors import InfeasibleError
 from plainpolicy.model import Model
 from plainpolicy.model.scale import precision_for
 from plainpolicy.policy.forms.plans import Graph
@@ -21,7 +22,7 @@ from plainpolicy.policy.value.evaluate import (
     evaluate_plan,
 )
 from plainpolicy.result import Result
-from plainpolicy.result.conclude import Bounds, Limits, conclude
+from plainpolicy.result.conclude import NONE_ALLOWED, Bounds, Limits, conclude
 from plainpolicy.solvers.compact.graph_search import GraphSearch
 from plainpolicy.solvers.search import Search
 from plainpolicy.watch import Watch
@@ -59,7 +60,9 @@ def small_graph(
         starts = [each.plan for each in found if isinstance(each.plan, Graph)]
         graphs = _climbed(model, size, starts, enough, precision, seed, watch, effort)
         found += [evaluate_plan(model, graph) for graph in graphs]
-    fitting = [each for each in found if each.plan.size <= size]
+    found += evaluate_blind_plans(model) if model.forbids else []
+    if not (fitting := [e for e in found if e.plan.size <= size and not e.breach.found]):
+        raise InfeasibleError(NONE_ALLOWED)
     top = max(each.value for each in fitting)
     close = [e for e in fitting if e.value >= top - (precision if e is usual else precision / 10)]
     best = min(close, key=lambda each: (each.plan.size, each is not usual, -each.value))

@@ -66,6 +66,8 @@ def solve_scenario(
         earned = evaluate_plan(model, today, solving.seed, effort=0.05)
     except InputError:  # A parameter has changed the names, or the plan meets a gap in itself.
         earned = None
+    if earned is not None and earned.breach.found:
+        earned = None
     usual = earned if isinstance(today, Graph) else None
     quiet = watch.within(None, quiet=True)
     result = small_graph(

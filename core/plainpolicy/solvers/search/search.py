@@ -8,6 +8,7 @@ from plainpolicy.model import Model
 from plainpolicy.model.beliefs import openings
 from plainpolicy.model.model import tables_of
 from plainpolicy.policy.forms.plans import Vectors
+from plainpolicy.policy.value.breaches import mended
 from plainpolicy.policy.value.chain import MAX_ENTRIES, Chain
 from plainpolicy.result.conclude import checked_upper
 from plainpolicy.solvers.search import export, trials
@@ -121,11 +122,11 @@ class Search:
         enough = self.lower - self.precision / 10
         if self.closed:
             enough = max(enough, self.upper - self._tolerance())
-        return export.chain_for(self.model, self._store, enough, most)
+        return mended(export.chain_for(self.model, self._store, enough, most))
 
     def whole_chain(self, most: int) -> Chain:
         """The graph that holds every stage of the search, and earns the lower bound exactly."""
-        return export.whole_chain(self.model, self._store, most)
+        return mended(export.whole_chain(self.model, self._store, most))
 
     def beliefs(self, layer: int = 0) -> Floats:
         """(count, S): the visited beliefs of one step, or of all steps if there is no horizon."""

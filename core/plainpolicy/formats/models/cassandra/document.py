@@ -113,10 +113,10 @@ class Document:
             raise InputError.of(self._faults)  # The entries cannot be read without the names.
         start = self.line("start", lambda line: preamble.read_start(line, states))
         start = preamble.read_start(None, states) if start is None else start
-        entries = Entries(states, actions, observations, start)
+        entries = Entries(states, actions, observations, start, self._negated)
         unread = entries.add_all(self._rest, self._faults, picks, self._stray)
         try:
-            stage = entries.finish(self._negated, unread)
+            stage = entries.finish(unread)
         except InputError:
             self._refuse_strays(entries)  # They would be the cause of the rest.
             raise

@@ -15,8 +15,8 @@ from plainpolicy.formats.models.cassandra.tables import ChanceTable, Pick, Rewar
 from plainpolicy.formats.models.cassandra.tokens import Statement
 from plainpolicy.model import Stage, validation
 from plainpolicy.model.names import Names
-from plainpolicy.model.stage import seen_as_is
-from plainpolicy.model.unused import empty_rows, usable_rows
+from plainpolicy.model.stage import entry_rows, seen_as_is
+from plainpolicy.model.unused import empty_rows, usable_rows, with_rows_filled
 
 
 class Entries:
@@ -28,9 +28,18 @@ class Entries:
     """
 
     def __init__(
-        self, states: Names, actions: Names, observations: Names | None, start: Floats
+        self,
+        states: Names,
+        actions: Names,
+        observations: Names | None,
+        start: Floats,
+        negated: bool,
     ) -> None:
-        """With no ``observations`` the state is in plain view, and a reward names none."""
+        """With no ``observations`` the state is in plain view, and a reward names none.
+
+        ``negated`` says that the file gives costs.
+        """
+        self._sign, self._forbids = -1.0 if negated else 1.0, False
         self._in_view, self.counted = observations is None, set[Names]()
         observations = observations or Names("observation", ["*"])
         size, choices, sights = len(states), len(actions), len(observations)
@@ -83,7 +92,7 @@ class Entries:
             self._add_chances(statement, picks, first, open_fields)
             return
         if len(picks) == 1 and self._in_view:  # A matrix of states by next states.
-            for state, row in enumerate(_rewards(statement, first, open_fields[:2])):
+            for state, row in enumerate(self._amounts(statement, first, open_fields[:2])):
                 self._rewards.set(picks[0], (state,), range(len(row)), range(1), row[:, None])
             return
         if len(picks) < 2:
@@ -96,7 +105,7 @@ class Entries:
         ):
             remedy = f"Write 'R: {' '.join(statement.words[:first])} : * {statement.words[first]}'."
             raise InputError("The reward names no next state.", remedy, statement.place())
-        reward = _rewards(statement, first, open_fields)
+        reward = self._amounts(statement, first, open_fields)
         actions, states, arrivals, seen = _with_wildcards(picks, open_fields)
         self._rewards.set(actions, states, arrivals, seen, reward)
 
@@ -128,7 +137,7 @@ class Entries:
             lines = [statement.line_of(first + row * len(columns)) for row in states]
             table.set_matrix(actions, matrix, lines)
 
-    def finish(self, is_cost: bool, unread: Sequence[tuple[str, Fault]] = ()) -> Stage:
+    def finish(self, unread: Sequence[tuple[str, Fault]] = ()) -> Stage:
         """The stage, or every fault.
 
         ``unread`` has the keyword and fault of each statement that could not be applied. Rows
@@ -139,21 +148,44 @@ class Entries:
         tables = {keyword: table.finish() for keyword, table in self._chances.items()}
         if self._in_view:
             tables["O"] = seen_as_is(*map(len, self._names))
+        allowed = self._allowed(tables["T"])
         usable = [np.ones(tables["T"].shape[0], bool)] * 2
         if "T" not in failed and any(empty_rows(table).any() for table in tables.values()):
-            usable = list(usable_rows([tables["T"]], self._start))
+            usable = list(usable_rows([tables["T"]], self._start, [allowed]))
         for (keyword, table), used in zip(tables.items(), usable, strict=True):
             given = keyword == "T" or not self._in_view
             if given and keyword not in failed and failed <= self.fields.keys():
                 faults += self._row_faults(keyword, table, used)
         if faults:
             raise InputError.of(faults)
-        rewards = self._rewards.finish(tables["T"])
-        return Stage.with_outcomes(tables["T"], tables["O"], 0.0 - rewards if is_cost else rewards)
+        rewards = self._sign * self._rewards.finish(tables["T"]) + 0.0
+        return Stage.with_outcomes(tables["T"], tables["O"], rewards, allowed=allowed)
+
+    def _allowed(self, moves: csr_array) -> Bools | None:
+        """(A, S). An action that is not allowed need not say where it would lead."""
+        if not self._forbids:
+            return None
+        nowhere = np.zeros(moves.shape[0], bool)
+        moves = with_rows_filled(moves, moves, (nowhere, ~nowhere))[0]
+        barred = entry_rows(moves)[np.isinf(self._rewards.finish(moves)).any(axis=1)]
+        return ~np.isin(np.arange(moves.shape[0]), barred).reshape(-1, moves.shape[1])
+
+    def _amounts(self, statement: Statement, first: int, fields: Sequence[Names]) -> Any:
+        reward = _block(statement, first, fields) if fields else _single(statement, first)
+        if (
+            abs(reward) if isinstance(reward, float) else abs(reward).max()
+        ) > validation.MAX_REWARD:
+            rewards = self._sign * np.atleast_1d(reward)
+            if np.abs(rewards[~np.isneginf(rewards)]).max(initial=0) > validation.MAX_REWARD:
+                endless = "Inf" if self._sign < 0 else "-Inf"
+                remedy = f"Keep it within ±{validation.MAX_REWARD:g}, or write {endless} to forbid."
+                raise InputError("A reward is too large.", remedy, statement.place(first))
+            self._forbids = True
+        return reward
 
     def added_up(self, stage: Stage) -> Floats | None:
         """(A, S): the file's rewards as MADP reads them, if any entry is of the kind that adds."""
-        if not self._rewards.has_parts:
+        if self._forbids or not self._rewards.has_parts:
             return None
         rewards = self._rewards.finish(stage.transitions, adding=True)
         return Stage.with_outcomes(stage.transitions, stage.detection, rewards).reward
@@ -180,14 +212,6 @@ class Entries:
 
 def _with_wildcards(picks: Sequence[Pick], open_fields: Sequence[Names]) -> list[Pick]:
     return [*picks, *(range(len(names)) for names in open_fields)]
-
-
-def _rewards(statement: Statement, first: int, fields: Sequence[Names]) -> Any:
-    reward = _block(statement, first, fields) if fields else _single(statement, first)
-    if (abs(reward) if isinstance(reward, float) else abs(reward).max()) > validation.MAX_REWARD:
-        remedy = f"Keep it within ±{validation.MAX_REWARD:g}."
-        raise InputError("A reward is too large.", remedy, statement.place(first))
-    return reward
 
 
 def _absence(keyword: str, action: str, states: Sequence[str], absent: Ints) -> Fault:

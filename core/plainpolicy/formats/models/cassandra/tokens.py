@@ -12,7 +12,7 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.errors import InputError
-from plainpolicy.model.names import finite_number
+from plainpolicy.model.names import finite_number, reward_number
 
 ENTRIES = ("T", "O", "R")
 
@@ -57,7 +57,7 @@ class Statement:
         self.breaks = [(word - bisect_left(apart, word), line) for word, line in self.breaks]
 
     def numbers(self, first: int = 0) -> Floats:
-        """The words from ``first`` on, as finite numbers."""
+        """The words from ``first`` on, as numbers. Only a reward may be infinite."""
         words = self.words[first:]
         with suppress(ValueError):
             numbers = np.fromiter(map(float, words), np.float64, len(words))
@@ -66,9 +66,9 @@ class Statement:
         return np.array([self.number(index) for index in range(first, len(self.words))])
 
     def number(self, word: int) -> float:
-        """Word number ``word`` as a finite number."""
+        """Word number ``word`` as a number."""
         try:
-            return finite_number(self.words[word])
+            return (reward_number if self.keyword == "R" else finite_number)(self.words[word])
         except InputError as error:
             (fault,) = error.faults
             raise InputError(fault.problem, fault.remedy, self.place(word)) from None

@@ -11,6 +11,7 @@ from plainpolicy.errors import quoted
 from plainpolicy.model import Labels, Model
 from plainpolicy.model.model import numbered
 from plainpolicy.model.stage import entry_rows
+from plainpolicy.model.validation import penalty_of
 
 COSTS_NOTE = "# These rewards are costs, negated. plainpolicy shows them as costs."
 
@@ -61,6 +62,13 @@ def left_out(model: Model, kind: str) -> Iterator[str]:
         yield f"{lacks} tables that change over time. Only the first {labels.step}'s were written."
     if model.terminal.any():
         yield f"{lacks} terminal rewards. They were left out."
+    if model.figures:
+        yield f"{lacks} named figures. They were worked into the tables."
+    if model.forbids:
+        yield (
+            f"{lacks} 'not allowed' in a way that other solvers read. Those actions were given "
+            f"a reward of {-penalty_of(model):g}, which a plan may pay in a state that is unlikely."
+        )
     if model.cost_names:
         net = " The rewards are still net of them." if model.charged else ""
         yield f"{lacks} costs apart from the rewards. They were left out.{net}"

@@ -11,7 +11,7 @@ from plainpolicy.formats.faults import Faults
 from plainpolicy.formats.models.pomdpx.cells import Cells, Shape
 from plainpolicy.formats.models.pomdpx.variables import ROLES, Role, Variable, Variables
 from plainpolicy.formats.xml_tree import Element
-from plainpolicy.model.names import finite_number
+from plainpolicy.model.names import finite_number, reward_number
 from plainpolicy.model.stage import BELOW_ZERO
 from plainpolicy.model.validation import MAX_REWARD
 
@@ -132,14 +132,14 @@ class WrittenFactor:
         return shape, self._numbers(words, table.place)
 
     def _numbers(self, words: Sequence[str], place: str) -> list[float]:
-        numbers = [finite_number(word, place) for word in words]
+        numbers = [(finite_number if self.own else reward_number)(word, place) for word in words]
         if self.own and BELOW_ZERO <= min(numbers) < 0:
             numbers = [max(number, 0.0) for number in numbers]
         low, high = min(numbers), max(numbers)
         if self.own and (low < 0 or high > 1.01):
             problem = f"A chance is {low if low < 0 else high:g}."
             raise InputError(problem, "Give numbers between 0 and 1.", place)
-        if max(-low, high) > MAX_REWARD:
+        if any(abs(number) > MAX_REWARD for number in numbers if number != -math.inf):
             raise InputError("A reward is too large.", f"Keep it within ±{MAX_REWARD:g}.", place)
         return numbers
 

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from plainpolicy.errors import Fault, InputError
-from plainpolicy.formats.faults import Faults
 from plainpolicy.formats.models.workbook.layout import KIND
-from plainpolicy.formats.models.workbook.reader import model_of
-from plainpolicy.formats.models.workbook.tables import Table, as_text, marked
+from plainpolicy.formats.models.workbook.reader import model_of_rows
+from plainpolicy.formats.models.workbook.tables import as_text
 from plainpolicy.formats.models.workbook.writer import rows_of
 from plainpolicy.model import Model
 
@@ -59,17 +58,8 @@ class Draft:
     @cached_property
     def outcome(self) -> Model | InputError:
         """The model that the tables describe, or all their faults."""
-        tables = {
-            name: Table(
-                KIND[name],
-                {column.key: index for index, column in enumerate(KIND[name].columns)},
-                [(number, row) for number, row in enumerate(rows, 1) if any(row)],
-                style="row",
-            )
-            for name, rows in self.rows.items()
-        }
         try:
-            return model_of(marked(tables), Faults(), [])
+            return model_of_rows(self.rows)
         except InputError as error:
             return error
 

@@ -1,7 +1,7 @@
 """Which row counts in each case, when rows say 'all' and rows of later years replace others."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,8 +10,9 @@ from scipy.sparse import csr_array
 from plainpolicy.arrays import Bools, Floats, Ints
 from plainpolicy.formats import limits
 from plainpolicy.formats.faults import Faults
-from plainpolicy.formats.models.workbook.layout import EVERY
-from plainpolicy.formats.models.workbook.tables import Table
+from plainpolicy.formats.models.workbook.layout import EVERY, NOT_ALLOWED, REST
+from plainpolicy.formats.models.workbook.scope import NARROW, Worked
+from plainpolicy.formats.models.workbook.tables import Table, stated
 from plainpolicy.formats.tables.spreadsheets import Line
 from plainpolicy.model.names import Names
 from plainpolicy.model.validation import ROW_SLACK
@@ -20,7 +21,6 @@ ALL = -1
 MAX_YEARS = 1000
 
 _UNKNOWN = -2
-_REST = ("rest", "the rest", "remainder")
 _FAULTS_SHOWN = 20
 
 
@@ -32,6 +32,7 @@ class _CaseRows:
     lines: list[int] = field(default_factory=list)
     values: dict[int, float] = field(default_factory=dict)
     rest: int | None = None
+    worked: list[float | Worked] = field(default_factory=list)
 
 
 class Layers:
@@ -62,7 +63,11 @@ class Layers:
 
     def names(self, axis: int) -> bool:
         """Whether any row names a position on this axis."""
-        return any(case[axis] != ALL for cases in self.by_year.values() for case in cases)
+        return any(case[axis] != ALL for case in self.cases())
+
+    def cases(self) -> Iterator[tuple[int, ...]]:
+        """The case of each row."""
+        return (case for cases in self.by_year.values() for case in cases)
 
     def advance(self, year: int) -> None:
         """Take in the rows of ``year``. Call it for each year in turn."""
@@ -82,11 +87,14 @@ class Layers:
         """The entry that counts in each case, or -1.
 
         ``missing`` words the fault of having none, in any case or in those that are ``needed``.
+        If the ``cases`` leave out the last axes, rows that name a position there are passed over.
         """
         best = np.full(len(cases[0]), -1)
         matches: list[tuple[tuple[int, ...], Ints]] = []
         owner = np.zeros(len(best), np.int8)
         for named in sorted(self._current, key=len):
+            if named and named[-1] >= len(cases):
+                continue
             found = self._match(named, cases)
             wins = (found >= 0) & (self.years[found] >= self.years[best])
             best[wins], owner[wins] = found[wins], len(matches)
@@ -136,14 +144,12 @@ class Layers:
         table, known = self.table, len(self.faults)
         case = tuple([self._position(line, key, names) for key, names in self.axes.items()])
         column = self._position(line, *self.outcome, spread=False) if self.outcome else 0
-        year, value = 1, None
+        year, worked = 1, None
         with self.faults:
             year = self._year(line)
         with self.faults:
-            if not self.outcome:
-                value = table.number(line, "value", table.kind.name.lower().removesuffix("s"))
-            elif str(table.raw(line, "value")).strip().lower() not in _REST:
-                value = table.chance(line, "value")
+            worked = self._chance(line) if self.outcome else self._amount(line, case)
+        value = None if worked is None else stated(worked)
         if len(self.faults) > known or _UNKNOWN in case:
             self._doubtful.add(case)
             return
@@ -162,6 +168,22 @@ class Layers:
             entry.lines.append(line[0])
             entry.values[column] = value or 0.0
             entry.rest = column if value is None else entry.rest
+            entry.worked.append(worked or 0.0)
+
+    def _chance(self, line: Line) -> float | Worked | None:
+        """None stands for the rest."""
+        is_rest = str(self.table.raw(line, "value")).strip().lower() in REST
+        return None if is_rest else self.table.chance(line, "value")
+
+    def _amount(self, line: Line, case: tuple[int, ...]) -> float:
+        """An action that is not allowed has the amount -inf."""
+        table = self.table
+        if str(table.raw(line, "value")).strip().lower() not in NOT_ALLOWED:
+            return table.number(line, "value", table.kind.name.lower().removesuffix("s"))
+        if any(at != ALL for at in case[2:]):
+            problem = "Whether an action is allowed cannot depend on what comes of it."
+            raise table.fault(line, "value", problem, "Name only the action and the state.")
+        return -np.inf
 
     def _position(self, line: Line, key: str, names: Names, spread: bool = True) -> int:
         cell = self.table.raw(line, key)
@@ -170,7 +192,8 @@ class Layers:
         position = _UNKNOWN
         with self.faults:
             word = self.table.text(line, key)
-            optional = key not in self.table.columns or (key != "action" and not self.outcome)
+            optional = key == "before" or key not in self.table.columns
+            optional |= key != "action" and not self.outcome
             every = word.lower() in EVERY and not names.has(word)
             if spread and (every or (optional and not word)):
                 position = ALL
@@ -182,7 +205,7 @@ class Layers:
     def _year(self, line: Line) -> int:
         if self.table.text(line, "year").lower() in ("", *EVERY):
             return 1
-        year = self.table.number(line, "year", "year")
+        year = self.table.number(line, "year", "year", "count")
         if year % 1 or not 1 <= year <= MAX_YEARS:
             remedy = f"Count the plan's years from 1, up to {MAX_YEARS:,}."
             raise self.table.fault(line, "year", f"The year is {year:g}.", remedy)
@@ -216,6 +239,11 @@ class Layers:
                     "Make them sum to 1, or type 'rest' for one of them.",
                     self.table.place("value", entry.lines),
                 )
+            elif not self._excused(case) and (
+                problem := self.table.sum_fault(entry.worked, entry.rest is not None)
+            ):
+                remedy = NARROW if entry.rest is not None else "Type 'rest' for one of them."
+                self.faults.add(problem, remedy, self.table.place("value", entry.lines))
         rows = [entry.values for entry in self.entries]
         ends = np.cumsum([0, *map(len, rows), 0])
         columns = np.array([column for row in rows for column in row], np.int64)

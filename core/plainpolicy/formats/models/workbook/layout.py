@@ -4,6 +4,12 @@ import re
 from dataclasses import dataclass
 
 FORMAT = "plainpolicy.workbook/1"
+FORMAT_WITH_STATE_BEFORE = "plainpolicy.workbook/2"
+"""Written only where an observation depends on the state before, which /1 would pass over."""
+
+REST = ("rest", "the rest", "remainder")
+NOT_ALLOWED = ("not allowed", "forbidden", "-inf", "-infinity")
+NO_END = ("", "none", "no end", "infinite")
 EVERY = ("all", "*", "any", "every", "(all)")
 """Words that stand for every action, state or observation, unless one has that name."""
 
@@ -20,7 +26,10 @@ def folded(word: str) -> str:
 
 @dataclass(frozen=True)
 class Column:
-    """``key`` is also its heading in the long CSV, and ``names`` the table that it refers to."""
+    """``key`` is also its heading in the long CSV, and ``names`` the table that it refers to.
+
+    Where it is not ``keyed``, its key means another column as a heading.
+    """
 
     key: str
     title: str
@@ -28,11 +37,12 @@ class Column:
     needed: bool = False
     names: str = ""
     is_number: bool = False
+    keyed: bool = True
 
     @property
     def headings(self) -> set[str]:
         """Each heading that means this column."""
-        return {folded(word) for word in (self.key, self.title, *self.aliases)}
+        return {folded(word) for word in (*[self.key] * self.keyed, self.title, *self.aliases)}
 
 
 @dataclass(frozen=True)
@@ -56,6 +66,7 @@ _ACTION = Column("action", "Action", names="Actions")
 _STATE = Column("state", "State", ("from", "from state"), names="States")
 _YEAR = Column("year", "From year", ("step", "from step"), is_number=True)
 _CHANCE = Column("value", "Chance", ("probability", "prob"), needed=True, is_number=True)
+_BEFORE = ("from", "from state", "previous state")
 _YEARS = " 'From year' (1, 2, ...) is optional: such rows hold until a later year's replace them."
 
 KINDS = (
@@ -63,6 +74,20 @@ KINDS = (
         "Settings",
         "Change the values in the second column. Then fill in the other sheets from left to right.",
         (Column("name", "Setting", needed=True), Column("value", "Value", needed=True)),
+    ),
+    TableKind(
+        "Figures",
+        "Optional: give your figures names. Any cell that takes a number then also takes a name, "
+        "or arithmetic such as 1 - kill. 'Low' and 'High' say how far off a figure may be.",
+        (
+            Column("name", "Figure", needed=True),
+            Column("value", "Value", needed=True, is_number=True),
+            Column("low", "Low", ("lower", "min", "minimum"), is_number=True),
+            Column("high", "High", ("upper", "max", "maximum"), is_number=True),
+            Column("description", "Description", ("meaning",)),
+            Column("unit", "Unit"),
+        ),
+        needed=False,
     ),
     TableKind(
         "States",
@@ -104,20 +129,21 @@ KINDS = (
         "Detection",
         "The chance of each observation, given the state after the action. For one action and one "
         "state the chances sum to 1; type 'rest' for whatever is left. 'all' stands for every "
-        "action or state." + _YEARS,
+        "action or state. 'State before' is optional." + _YEARS,
         (
             _ACTION,
             Column("state", "State", ("true state",), needed=True, names="States"),
             Column("observation", "Observation", ("seen",), needed=True, names="Observations"),
             _CHANCE,
             _YEAR,
+            Column("before", "State before", _BEFORE, names="States"),
         ),
     ),
     TableKind(
         "Rewards",
         "What one step is worth; what is not listed is worth 0. Rows do not add up: one that names "
-        "an action or a state replaces one that says 'all'. 'To state' and 'Observation' are "
-        "optional." + _YEARS,
+        "an action or a state replaces one that says 'all'. Type 'not allowed' where an action "
+        "must not be taken. 'To state' and 'Observation' are optional." + _YEARS,
         (
             _ACTION,
             _STATE,
@@ -129,7 +155,7 @@ KINDS = (
     ),
     TableKind(
         "Costs",
-        "What each action costs for one step. Leave the sheet empty if there are no costs. 'Kind' "
+        "What each action costs for one step; one that is not listed is free. 'Kind' "
         "is optional and tells several costs apart; budgets apply to the first." + _YEARS,
         (
             _ACTION,
@@ -157,6 +183,13 @@ KINDS = (
 NUMBERS = ("Transitions", "Detection", "Rewards", "Costs")
 KIND = {kind.name: kind for kind in KINDS}
 
+DETECTION_BY_MOVE = (
+    *(column for column in KIND["Detection"].columns if column.key not in ("state", "before")),
+    Column("before", "State before", ("state", *_BEFORE)),
+    Column("state", "To state", ("to", "next state", "state after"), needed=True, keyed=False),
+)
+"""The columns of a Detection sheet that is headed like Transitions, with a state and a next."""
+
 CHARGED = "Take costs off rewards"
 SETTINGS = {
     "Title": "What to call the problem.",
@@ -179,3 +212,9 @@ LABEL_SETTINGS = {
     "Cost unit": "cost_unit",
     "Goal": "goal",
 }
+
+
+def setting_called(word: str) -> str | None:
+    """The setting that a row's name stands for."""
+    known = {folded(name): name for name in SETTINGS}
+    return (known | {"discount factor": "Discount", "unit": "Reward unit"}).get(folded(word))

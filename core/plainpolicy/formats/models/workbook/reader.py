@@ -1,30 +1,37 @@
 """A model from its tables, with all their faults reported together."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from plainpolicy.arrays import Bools, Floats, Ints
-from plainpolicy.errors import InputError, quoted, suggest
+from plainpolicy.arrays import Floats
+from plainpolicy.errors import InputError, faults_within, quoted, suggest
 from plainpolicy.formats import limits
 from plainpolicy.formats.faults import Faults
 from plainpolicy.formats.models.workbook import layout
-from plainpolicy.formats.models.workbook.layers import Layers
-from plainpolicy.formats.models.workbook.tables import Table, tables_in_csv, tables_in_sheets
+from plainpolicy.formats.models.workbook.figures import read_figures, rows_as_typed
+from plainpolicy.formats.models.workbook.finding import tables_in_csv, tables_in_sheets
+from plainpolicy.formats.models.workbook.scope import Worked
+from plainpolicy.formats.models.workbook.stages import Numbers
+from plainpolicy.formats.models.workbook.tables import Table, stated, tables_of_rows
 from plainpolicy.formats.models.workbook.variables import read_variables
 from plainpolicy.formats.tables.spreadsheets import Line, read_workbook
-from plainpolicy.model import Labels, Model, Stage
+from plainpolicy.model import Labels, Model
+from plainpolicy.model.formulas import Formulas
 from plainpolicy.model.model import ALL_IN_VIEW, state_views
 from plainpolicy.model.names import Names
-from plainpolicy.model.stage import canonical, entry_rows, seen_as_is
-from plainpolicy.model.unused import usable_rows
+from plainpolicy.model.parts import StateParts
 from plainpolicy.model.validation import MAX_HORIZON, ROW_SLACK
+from plainpolicy.model.words import listed as words_listed
 
+_SPLIT = (
+    "What is seen depends on the state before, so states were split by the state that they follow."
+)
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
-_NO_END = ("", "none", "no end", "infinite")
 
 
 def read_csv_model(text: str, discount: float | None = None) -> Model:
@@ -42,16 +49,57 @@ def read_workbook_model(data: bytes, discount: float | None = None) -> Model:
 
 
 def model_of(
-    tables: Mapping[str, Table], faults: Faults, notices: list[str], discount: float | None = None
+    tables: Mapping[str, Table],
+    faults: Faults,
+    notices: list[str],
+    discount: float | None = None,
+    changed: Mapping[str, float] | None = None,
 ) -> Model:
     """The model in these tables. ``faults`` and ``notices`` are those found so far.
 
-    ``discount`` serves if the settings give none.
+    ``discount`` serves if the settings give none. ``changed`` has other values for some figures.
     """
     if len(tables) < len(layout.KINDS) or any(
         t.kind.needed and not t.columns for t in tables.values()
     ):
         faults.check()
+    scope, listed = read_figures(tables["Figures"], changed), tables["Figures"]
+    if listed.style != "cell":  # A sheet of that name may be the user's own, if no cell uses it.
+        faults.extend(scope.faults)
+    scoped = {name: replace(table, scope=scope) for name, table in tables.items()}
+    fields = _fields(scoped, faults, notices, discount)
+    if scope.faults:
+        notices.append(f"The sheet {listed.sheet} was not read: {scope.faults[0]}")
+    elif scope.figures:
+        make = partial(_remade, tables, discount, changed or {})
+        rows = rows_as_typed(scoped, scope)
+        fields["_formulas"] = Formulas(tuple(scope.figures.values()), make, rows, scope.kinds)
+    try:
+        return Model(**fields, notices=tuple(notices))
+    except InputError as error:
+        place = tables["Detection"].place()
+        moved = (replace(f, place=place) if f.place == "views" else f for f in error.faults)
+        raise InputError.of(moved) from None
+
+
+def model_of_rows(rows: Mapping[str, Iterable[Sequence[Any]]]) -> Model:
+    """The model in rows that have a cell for each column of their table."""
+    return model_of(tables_of_rows(rows), Faults(), [])
+
+
+def _remade(
+    tables: Mapping[str, Table],
+    discount: float | None,
+    earlier: Mapping[str, float],
+    values: Mapping[str, float],
+) -> Model:
+    with faults_within(", ".join(f"with {name} at {to:.10g}" for name, to in values.items())):
+        return model_of(tables, Faults(), [], discount, {**earlier, **values})
+
+
+def _fields(
+    tables: Mapping[str, Table], faults: Faults, notices: list[str], discount: float | None
+) -> dict[str, Any]:
     settings = _Settings(tables["Settings"], faults, discount)
     all_in_view = not (tables["Observations"].lines or tables["Detection"].lines)
     kinds = ("States", "Actions") if all_in_view else ("States", "Actions", "Observations")
@@ -72,32 +120,44 @@ def model_of(
     told = {name.lower(): _described(tables[name], lines, faults) for name, lines in listed.items()}
     rows = listed.get("Observations", {})
     variables, words = read_variables(tables, seen, rows, faults, notices)
-    rules = _Rules(tables, states, actions, seen, faults, start, all_in_view)
-    charged = settings.charged(list(rules.costs), notices)
+    labels = replace(Labels(good_states=good), **{**settings.labels, **told, **words})
+    numbers = Numbers(tables, states, actions, seen, faults)
+    if len((parts := numbers.parts).names) > len(states):
+        if views:
+            problem = "With views, what is seen cannot depend on the state before."
+            faults.add(problem, "Leave out one or the other.", tables["Detection"].place())
+        start = start[parts.state] * (np.diff(parts.state, prepend=-1) > 0)
+        labels = _for_parts(labels, parts, states.names)
+        notices.append(_SPLIT)
+    for name, free in numbers.free.items():
+        if named := [quoted(actions.names[action]) for action in free]:
+            which = words_listed([*named[:8], *["others"] * (len(named) > 8)])
+            notices.append(f"No {name} is listed for {which}, so that is taken to be 0.")
+    charged = settings.charged(list(numbers.costs), notices)
     sign = -1.0 if settings.is_cost else 1.0
-    stages = rules.stages(sign, charged)
+    stages = numbers.stages(start, sign, charged)
     faults.check()
-    try:
-        return Model(
-            states.names,
-            actions.names,
-            seen.names,
-            stages,
-            start,
-            settings.discount,
-            settings.horizon,
-            sign * final + 0.0,
-            views,
-            settings.is_cost,
-            charged,
-            replace(Labels(good_states=good), **{**settings.labels, **told, **words}),
-            tuple(notices),
-            variables,
-        )
-    except InputError as error:
-        place = tables["Detection"].place()
-        moved = (replace(f, place=place) if f.place == "views" else f for f in error.faults)
-        raise InputError.of(moved) from None
+    return {name: getattr(settings, name) for name in ("discount", "horizon", "is_cost")} | {
+        "states": parts.names,
+        "actions": actions.names,
+        "observations": seen.names,
+        "stages": stages,
+        "start": start,
+        "terminal": sign * final[parts.state] + 0.0,
+        "views": views,
+        "charged": charged,
+        "labels": labels,
+        "variables": variables,
+    }
+
+
+def _for_parts(labels: Labels, parts: StateParts, states: Sequence[str]) -> Labels:
+    whole = {name: states[state] for name, state in zip(parts.names, parts.state, strict=True)}
+    return replace(
+        labels,
+        states={part: labels.states[s] for part, s in whole.items() if s in labels.states},
+        good_states=tuple(part for part, state in whole.items() if state in labels.good_states),
+    )
 
 
 class _Settings:
@@ -108,12 +168,10 @@ class _Settings:
         self.labels: dict[str, Any] = {}
         self._given: dict[str, list[Line]] = {}
         self._has_discount = discount is not None
-        known = {layout.folded(name): name for name in layout.SETTINGS}
-        known |= {"discount factor": "Discount", "unit": "Reward unit"}
         for line in table.lines:
             with faults:
                 word = table.text(line, "name")
-                if (name := known.get(layout.folded(word))) is None:
+                if (name := layout.setting_called(word)) is None:
                     remedy = suggest(word, layout.SETTINGS)
                     raise table.fault(line, "name", f"There is no setting {quoted(word)}.", remedy)
                 if name in self._given and name != layout.CHARGED:
@@ -126,13 +184,14 @@ class _Settings:
     def _take(self, name: str, line: Line) -> None:
         table, remedy = self.table, ""
         word = table.text(line, "value")
-        if name == "Format" and word not in ("", layout.FORMAT):
-            remedy = f"This version reads {layout.FORMAT}; a later one needs a newer plainpolicy."
+        if name == "Format" and word not in ("", layout.FORMAT, layout.FORMAT_WITH_STATE_BEFORE):
+            remedy = (
+                "This version reads the formats 1 and 2; a later one needs a newer plainpolicy."
+            )
         elif name == "Discount" and (word or not self._has_discount):
-            self.discount = table.number(line, "value", "discount")
-            remedy = "" if 0 <= self.discount <= 1 else "Give a number from 0 to 1."
-        elif name == "Horizon" and word.lower() not in _NO_END:
-            self.horizon = int(steps := table.number(line, "value", "horizon"))
+            self.discount = stated(table.chance(line, "value", "discount", most=1))
+        elif name == "Horizon" and word.lower() not in layout.NO_END:
+            self.horizon = int(steps := table.number(line, "value", "horizon", "count"))
             if steps % 1 or not 1 <= steps <= MAX_HORIZON:
                 remedy = f"Give a whole number from 1 to {MAX_HORIZON:,}, or leave it blank."
         elif name == "Values":
@@ -220,10 +279,12 @@ def _state_columns(
 ) -> tuple[Floats, Floats, tuple[str, ...]]:
     """The start chances, the final rewards and the good states."""
     start, final, good = np.full(len(lines), np.nan), np.zeros(len(lines)), []
-    known = len(faults)
+    known, chances = len(faults), list[float | Worked]()
     for index, (name, line) in enumerate(lines.items()):
         with faults:
-            start[index] = table.chance(line, "start") if table.text(line, "start") else np.nan
+            if table.text(line, "start"):
+                chances.append(table.chance(line, "start"))
+                start[index] = stated(chances[-1])
         with faults:
             final[index] = table.number(line, "final", "reward") if table.text(line, "final") else 0
         with faults:
@@ -235,96 +296,9 @@ def _state_columns(
         notices.append("No start chances are given, so every state is taken to be equally likely.")
         start[:] = 1 / len(start)
     start = np.nan_to_num(start)
+    place = table.place("start", [line[0] for line in lines.values()])
     if abs(start.sum() - 1) > ROW_SLACK and len(faults) == known:
-        place = table.place("start", [line[0] for line in lines.values()])
         faults.add(f"The start chances sum to {start.sum():.6g}.", "Make them sum to 1.", place)
+    elif len(faults) == known and (problem := table.sum_fault(chances, with_rest=False)):
+        faults.add(problem, "Write one of them as 1 less the others.", place)
     return start, final, tuple(good)
-
-
-class _Rules:
-    """The four tables of numbers, and the stages that they give year by year."""
-
-    def __init__(
-        self,
-        tables: Mapping[str, Table],
-        states: Names,
-        actions: Names,
-        seen: Names,
-        faults: Faults,
-        start: Floats,
-        all_in_view: bool,
-    ) -> None:
-        self._start, self._all_in_view = start, all_in_view
-        self.states, self.actions, self.seen, self.faults = states, actions, seen, faults
-        axes = {"action": actions, "state": states}
-        moves, sights, rewards, costs = (tables[name] for name in layout.NUMBERS)
-        self.moves = Layers(moves, moves.lines, axes, faults, ("next state", states))
-        self.sights = Layers(sights, sights.lines, axes, faults, ("observation", seen))
-        outcomes = axes | {"next state": states, "observation": seen}
-        self.rewards = Layers(rewards, rewards.lines, outcomes, faults)
-        self._by_arrival, self._by_sight = self.rewards.names(2), self.rewards.names(3)
-        kinds: dict[str, tuple[str, list[Line]]] = {}
-        for line in costs.lines:
-            with faults:
-                name = costs.text(line, "name") or "cost"
-                kinds.setdefault(name.casefold(), (name, []))[1].append(line)
-        self.costs = {name: Layers(costs, lines, axes, faults) for name, lines in kinds.values()}
-
-    def stages(self, sign: float, charged: tuple[str, ...]) -> tuple[Stage, ...]:
-        """One for each year up to the last that is named."""
-        every = [self.moves, self.sights, self.rewards, *self.costs.values()]
-        last = max([1, *(year for layers in every for year in layers.by_year)])
-        pairs = len(self.states) * len(self.actions)
-        what = "rewards and costs over all its years"
-        limits.require_within(last * pairs * (1 + len(self.costs)), limits.MAX_ENTRIES, what)
-        stages: list[Stage] = []
-        held = 0
-        for year in range(1, last + 1):
-            for layers in every:
-                layers.advance(year)
-            if year == 1 or any(year in layers.by_year for layers in every):
-                stage = self._stage(sign, charged, " in year 1" * (last > 1), year == 1)
-            stages.append(stage)
-            held += max(stage.rewards_by_transition().size, stage.detection.nnz)
-            limits.require_within(held, limits.MAX_ENTRIES, "numbers over all its years")
-        return tuple(stages)
-
-    def _usable(self, pairs: Sequence[Ints]) -> tuple[Bools, Bools] | tuple[None, None]:
-        """The rows that must be given. Where the moves change by year, that is all of them."""
-        moves, sights = self.moves.pick(pairs), self.sights.pick(pairs)
-        complete = (moves >= 0).all() and (self._all_in_view or (sights >= 0).all())
-        if complete or len(self.moves.by_year) > 1 or self.faults:
-            return None, None
-        return usable_rows([canonical(self.moves.chances(moves))], self._start)
-
-    def _stage(self, sign: float, charged: tuple[str, ...], when: str, first: bool) -> Stage:
-        size = len(self.states)
-        pairs = np.divmod(np.arange(size * len(self.actions)), size)
-
-        def picked(layers: Layers, lack: str, needed: Bools | None = None) -> Any:
-            def missing(row: int) -> str:
-                action, state = self.actions.names[row // size], self.states.names[row % size]
-                return f"{lack} for action '{action}' and state '{state}'{when}."
-
-            return layers.pick(pairs, missing if first else None, needed)
-
-        left, arrived = self._usable(pairs) if first else (None, None)
-        moves = canonical(self.moves.chances(picked(self.moves, "There are no chances", left)))
-        if self._all_in_view:
-            sights = seen_as_is(len(self.actions), size)
-        else:
-            sights = self.sights.chances(picked(self.sights, "There are no chances", arrived))
-        costs = {
-            name: layers.amounts(picked(layers, f"No {name} is given")).reshape(-1, size)
-            for name, layers in self.costs.items()
-        }
-        spent = sum((costs[name].ravel() for name in charged), np.zeros(len(pairs[0])))
-        if not (self._by_arrival or self._by_sight):
-            reward = sign * self.rewards.amounts(self.rewards.pick(pairs)) - spent + 0.0
-            return Stage(moves, sights, reward.reshape(-1, size), None, costs)
-        width = len(self.seen) if self._by_sight else 1
-        limits.require_within(moves.nnz * width, limits.MAX_ENTRIES, "rewards")
-        rows = entry_rows(moves).repeat(width)
-        cases = *np.divmod(rows, size), moves.indices.repeat(width), np.arange(len(rows)) % width
-        outcomes = sign * self.rewards.amounts(self.rewards.pick(cases)) - spent[rows] + 0.0
-        return Stage.with_outcomes(moves, sights, outcomes.reshape(-1, width), costs)

@@ -1,41 +1,25 @@
-"""Finding the tables in a file's cells, and reading a cell with its place for messages."""
+"""One of a model's tables, whose cells are read with their places for messages."""
 
-import difflib
-import itertools
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from plainpolicy.errors import InputError, quoted, suggest
-from plainpolicy.formats.faults import Faults
-from plainpolicy.formats.models.workbook.layout import KIND, KINDS, Column, TableKind, folded
+import numpy as np
+
+from plainpolicy.errors import InputError, quoted
+from plainpolicy.formats.models.workbook.layout import KIND, TableKind
+from plainpolicy.formats.models.workbook.scope import NARROW, Scope, Worked
 from plainpolicy.formats.tables.amounts import amount, decimal_mark
-from plainpolicy.formats.tables.spreadsheets import Line, column_letters, read_csv
+from plainpolicy.formats.tables.arithmetic import Arithmetic
+from plainpolicy.formats.tables.spreadsheets import Line, column_letters, unreadable
 from plainpolicy.formats.text import plain_signs
 from plainpolicy.model.names import Names
 from plainpolicy.model.stage import BELOW_ZERO
-from plainpolicy.model.validation import MAX_REWARD
+from plainpolicy.model.validation import MAX_REWARD, ROW_SLACK
 
-_HEADER_WITHIN = 30
 _PLACES_SHOWN = 12
-_REMARKS = {"note", "comment", "source", "reference", "remark", "description"}
 _ERRORS = {"#REF!", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#VALUE!"}
-_KIND_BY_WORD = {folded(kind.name): kind for kind in KINDS}
-LONG_COLUMNS = (
-    Column("table", "table", ("sheet",), needed=True),
-    Column("name", "name", needed=True),
-    Column("action", "action"),
-    Column("state", "state", ("from", "from state")),
-    Column("next state", "next state", ("to", "to state")),
-    Column("observation", "observation"),
-    Column("value", "value", needed=True),
-    Column("year", "from year"),
-    Column("description", "description"),
-    Column("start", "start chance"),
-    Column("good", "good"),
-    Column("final", "final reward"),
-    Column("view", "view"),
-)
 
 
 @dataclass
@@ -53,12 +37,19 @@ class Table:
     mark: str = ""
     extra: dict[str, int] = field(default_factory=dict)
     """On a sheet of observations, the position of each further column, by its heading."""
+    origins: dict[int, Mapping[str, str]] = field(default_factory=dict)
+    """Where the rows were made from a square table, the cell that each of their columns is from."""
+    scope: Scope = field(default_factory=Scope)
 
     def place(self, key: str = "", numbers: Sequence[int] = ()) -> str:
         """Where the column ``key`` of these rows is; with no rows, where the table is."""
         home = {"cell": f"sheet {self.sheet}", "line": "", "row": self.kind.name}[self.style]
         if not numbers:
             return home or f"the {self.kind.name.lower()} rows"
+        if self.origins:
+            known = (self.origins[number] for number in numbers[:_PLACES_SHOWN])
+            cells = list(dict.fromkeys(own.get(key, own["value"]) for own in known))
+            return f"{home}, cell{'s' * (len(cells) > 1)} {', '.join(cells)}"
         by_cell = self.style == "cell" and key in self.columns
         letters = column_letters(self.columns[key]) if by_cell else ""
         noun = "row" if self.style == "cell" and not by_cell else self.style
@@ -70,6 +61,15 @@ class Table:
         """The error for one cell."""
         return InputError(problem, remedy, self.place(key, [line[0]]))
 
+    @contextmanager
+    def blaming(self, line: Line, key: str) -> Iterator[None]:
+        """Name one cell in each fault that is raised inside and has no place yet."""
+        try:
+            yield
+        except InputError as error:
+            place = self.place(key, [line[0]])
+            raise type(error).of(replace(f, place=f.place or place) for f in error.faults) from None
+
     def raw(self, line: Line, key: str) -> Any:
         """A cell as it was read, or "" if there is none."""
         index = self.columns.get(key, len(line[1]))
@@ -77,58 +77,95 @@ class Table:
 
     def text(self, line: Line, key: str) -> str:
         """A cell as text. A number is written as a spreadsheet shows it."""
-        if isinstance(cell := self.raw(line, key), dict):
-            raise self.fault(line, key, *_damage(cell))
-        if isinstance(cell, list):
-            problem = f"The spreadsheet has turned this into a date or time ({cell[0]})."
-            raise self.fault(line, key, problem, "Type it again with ' in front.")
-        if (word := as_text(cell)) in _ERRORS and self.style == "line":
-            raise self.fault(line, key, *_damage({"error": word}))
+        word = as_text(cell := self.raw(line, key))
+        if word in _ERRORS and self.style == "line":
+            cell = {"error": word}
+        if not isinstance(cell, str) and (fault := unreadable(cell)):
+            raise self.fault(line, key, *fault)
         return word
 
-    def number(self, line: Line, key: str, what: str) -> float:
-        """A cell that must hold a number."""
-        if not isinstance(cell := self.raw(line, key), int | float):
-            if not (word := self.text(line, key)):
-                raise self.fault(line, key, f"The {what} is blank.", "Give a number.")
-            try:
-                cell = amount(word, self.mark)
-            except InputError as error:
-                fault = error.faults[0]
-                raise self.fault(line, key, fault.problem, fault.remedy) from None
-        if not abs(cell) <= MAX_REWARD:
+    def arithmetic(self, line: Line, key: str) -> Arithmetic:
+        """A cell that must hold a number or arithmetic, before it is worked out."""
+        if isinstance(plain := self._plain(line, key), float):
+            return Arithmetic(repr(plain), (plain,))
+        with self.blaming(line, key):
+            return Arithmetic.parse(plain, self.mark)
+
+    def _plain(self, line: Line, key: str) -> float | str:
+        """A cell's number, or else its text."""
+        if isinstance(cell := self.raw(line, key), int | float):
+            return float(cell)
+        word = self.text(line, key)
+        try:
+            return amount(word, self.mark)
+        except InputError:
+            return word
+
+    def worked(self, line: Line, key: str, what: str, kind: str = "") -> float | Worked:
+        """A cell's number, or what its arithmetic comes to. ``kind`` is as for ``Scope``."""
+        if (cell := self._plain(line, key)) == "":
+            raise self.fault(line, key, f"The {what} is blank.", "Give a number.")
+        if isinstance(cell, float):
+            found: float | Worked = cell
+            largest = abs(cell)
+        else:
+            with self.blaming(line, key):
+                found = self.scope.work_out(cell, self.mark, kind)
+            largest = np.abs(found.values).max()
+        if not largest <= MAX_REWARD:
             remedy = f"Keep it within ±{MAX_REWARD:g}."
             raise self.fault(line, key, f"The {what} is too large.", remedy)
-        return float(cell)
+        return found
 
-    def chance(self, line: Line, key: str) -> float:
-        """A cell that must hold a chance."""
-        if not BELOW_ZERO <= (chance := self.number(line, key, "chance")) <= 1.01:
+    def number(self, line: Line, key: str, what: str, kind: str = "") -> float:
+        """A cell that must hold a number, at the stated values of the figures."""
+        return stated(self.worked(line, key, what, kind))
+
+    def chance(
+        self, line: Line, key: str, what: str = "chance", most: float = 1.01
+    ) -> float | Worked:
+        """A cell that must hold a chance, wherever the figures lie within their ranges."""
+        found = self.worked(line, key, what, "chance")
+        if not BELOW_ZERO <= (chance := stated(found)) <= most:
             remedy = "Give a number from 0 to 1, or a percentage with its % sign."
-            raise self.fault(line, key, f"The chance is {chance:g}.", remedy)
-        return max(chance, 0.0)
+            raise self.fault(line, key, f"The {what} is {chance:g}.", remedy)
+        if isinstance(found, float):
+            return max(found, 0.0)
+        if (wrong := (found.values < BELOW_ZERO) | (found.values > 1 - BELOW_ZERO)).any():
+            case = int(wrong.argmax())
+            when = f"{self.scope.when(found.ranged, case)} the" if case else "The"
+            problem = f"{when} {what} {quoted(found.text)} is {found.values[case]:.6g}."
+            remedy = NARROW if case else "Make it come to a number from 0 to 1."
+            raise self.fault(line, key, problem, remedy)
+        return found._replace(values=found.values.clip(0, 1))
+
+    def sum_fault(self, chances: Iterable[float | Worked], with_rest: bool) -> str:
+        """How some chances can fail to sum to 1 within the ranges of the figures, if they can."""
+        chances = list(chances)
+        if not (ranged := [each.ranged for each in chances if isinstance(each, Worked)]):
+            return ""
+        total = np.asarray(
+            sum(each if isinstance(each, float) else each.values for each in chances)
+        )
+        wrong = total > 1 - BELOW_ZERO if with_rest else np.abs(total - 1) > ROW_SLACK
+        if not wrong.any() or (wrong[0] and not with_rest):
+            return ""
+        case = int(wrong.argmax())
+        when = f"{self.scope.when(ranged[0].union(*ranged), case)} these" if case else "These"
+        return f"{when} chances sum to {total[case]:.6g}."
 
     def find(self, line: Line, key: str, names: Names) -> int:
         """The position of the name in a cell."""
         if not (word := self.text(line, key)):
             remedy = "Give one in every row."
             raise self.fault(line, key, f"The {names.kind} is blank.", remedy)
-        try:
+        with self.blaming(line, key):
             return names.find(word)
-        except InputError as error:
-            fault = error.faults[0]
-            raise self.fault(line, key, fault.problem, fault.remedy) from None
 
 
-def _damage(cell: Mapping[str, str]) -> tuple[str, str]:
-    """The problem and the remedy for a cell that holds no value, though it is not blank."""
-    if error := cell.get("error"):
-        return f"The cell shows the error {quoted(error)}.", "Mend its formula, or type the value."
-    return (
-        "The cell is a formula that no spreadsheet program has worked out.",
-        "Open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) "
-        "and save it. Or type the value.",
-    )
+def stated(found: float | Worked) -> float:
+    """A cell's number at the stated values of the figures."""
+    return found if isinstance(found, float) else float(found.values[0])
 
 
 def as_text(cell: object) -> str:
@@ -138,84 +175,12 @@ def as_text(cell: object) -> str:
     return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def csv_delimiter(text: str) -> str:
-    """The delimiter under which ``text`` has the long table's header, or "" if there is none."""
-    top = [line[:2000] for line in text[:100_000].split("\n") if line.strip(' ,;\t"')]
-    for delimiter, line in itertools.product(",;\t|", top[:_HEADER_WITHIN]):
-        if _is_header(line.split(delimiter), LONG_COLUMNS):
-            return delimiter
-    return ""
-
-
-def tables_in_csv(text: str, faults: Faults, notices: list[str]) -> dict[str, Table]:
-    """The tables in one long CSV."""
-    if not (delimiter := csv_delimiter(text)):
-        raise InputError(
-            "This is not a model: no row has the headings 'table', 'name' and 'value'.",
-            "Begin from a model that was saved as CSV. A table of costs goes with --costs.",
-            "line 1",
-        )
-    whole = Table(KINDS[0], lines=list(read_csv(text, delimiter)), style="line")
-    return marked(_long(whole, faults, notices), delimiter)
-
-
-def tables_in_sheets(
-    sheets: Mapping[str, list[Line]], faults: Faults, notices: list[str]
-) -> dict[str, Table]:
-    """The tables in a workbook: one on each sheet, or all in the long form on one."""
-    tables: dict[str, Table] = {}
-    kinds = {name: _kind_of(name, lines) for name, lines in sheets.items()}
-    others = [name for name in sheets if not kinds[name] and sheets[name]]
-    for name, lines in sheets.items():
-        if (kind := kinds[name]) and kind.name in tables:
-            faults.add(
-                f"There are two sheets of {kind.name.lower()}.", "Keep one.", f"sheet {name}"
-            )
-        elif kind:
-            tables[kind.name] = table = Table(kind, lines=lines, sheet=name)
-            with faults:
-                _take_header(table, kind.columns, faults, notices)
-    for name in others if not tables else ():
-        if any(_is_header(cells, LONG_COLUMNS) for _, cells in sheets[name][:_HEADER_WITHIN]):
-            return marked(_long(Table(KINDS[0], lines=sheets[name], sheet=name), faults, notices))
-    optional = () if "Detection" in tables else ("Detection", "Observations")
-    if optional and "Observations" in tables and tables["Observations"].lines:
-        notices.append("There is no sheet called Detection, so Observations was not read.")
-    for kind in KINDS:
-        slips = [name for name in others if _close(name, [folded(kind.name)])]
-        if kind.name == "Detection":  # Without it the answer would be that of another problem.
-            tops = {name: sheets[name][:_HEADER_WITHIN] for name in others}
-            slips += [n for n in others if any(_is_header(c, kind.columns) for _, c in tops[n])]
-        needed = kind.needed and kind.name not in optional
-        if kind.name not in (*tables, "Variables") and (needed or slips):
-            remedy = "Add it. Any model that is saved as a workbook shows how."
-            remedy = f"Rename the sheet {quoted(slips[0])}." if slips else remedy
-            faults.add(f"There is no sheet called {kind.name}.", remedy)
-    if others:
-        notices.append(f"These sheets were not read: {', '.join(map(quoted, others[:10]))}.")
-    for name in ("Costs", "Variables", *optional):  # What is seen is left out whole, or not at all.
-        if name in optional or name not in tables:
-            columns = {column.key: index for index, column in enumerate(KIND[name].columns)}
-            tables[name] = Table(KIND[name], columns, sheet=name)
-    return marked(tables)
-
-
-def _kind_of(name: str, lines: list[Line]) -> TableKind | None:
-    """A sheet's table. One called Variables may be the user's own, unless it has our headings."""
-    kind = _KIND_BY_WORD.get(folded(name))
-    if kind is KIND["Variables"]:
-        titles = {folded(column.title) for column in kind.columns}
-        rows = ({folded(as_text(c)) for c in cells} - {""} for _, cells in lines[:_HEADER_WITHIN])
-        return kind if any("variable" in row and row <= titles for row in rows) else None
-    return kind
-
-
 def marked(tables: dict[str, Table], delimiter: str = "") -> dict[str, Table]:
     """The tables, each told which mark the file uses for decimals."""
     words = (
         table.raw(line, key)
         for table in tables.values()
-        for key in ("value", "start", "final")
+        for key in ("value", "start", "final", "low", "high")
         if key in table.columns and table.kind.name != "Variables"
         for line in table.lines
     )
@@ -225,95 +190,12 @@ def marked(tables: dict[str, Table], delimiter: str = "") -> dict[str, Table]:
     return tables
 
 
-def _long(whole: Table, faults: Faults, notices: list[str]) -> dict[str, Table]:
-    _take_header(whole, LONG_COLUMNS, faults, notices)
-    tables, unused = {}, {}
-    for kind in KINDS:
-        keys = {column.key for column in kind.columns}
-        columns = {key: index for key, index in whole.columns.items() if key in keys}
-        tables[kind.name] = Table(kind, columns, [], whole.sheet, whole.style)
-        unused[kind.name] = [key for key in whole.columns if key not in {*keys, "table"}]
-    known: dict[str, TableKind | None] = {}
-    for line in whole.lines:
-        with faults:
-            if (word := whole.text(line, "table")) not in known:
-                known[word] = _KIND_BY_WORD.get(folded(word))
-            if (found := known[word]) is None:
-                remedy = suggest(word, _KIND_BY_WORD)
-                raise whole.fault(line, "table", f"There is no table {quoted(word)}.", remedy)
-            tables[found.name].lines.append(line)
-            for key in unused[found.name]:
-                stray = whole.raw(line, key) != "" and whole.text(line, key)
-                # A remark is welcome, but digits are the tail of a number with a comma in it.
-                if stray and (
-                    key != "description" or stray.strip("%€$£ ").replace(".", "").isdigit()
-                ):
-                    problem = f"A row of {found.name.lower()} has no use for the column '{key}'."
-                    remedy = "Leave it blank. Put quotes round any cell with a comma in it."
-                    raise whole.fault(line, key, problem, remedy)
-    return tables
-
-
-def _is_header(cells: Iterable[object], columns: Sequence[Column]) -> bool:
-    words = {folded(cell) for cell in cells if isinstance(cell, str)}
-    return all(column.headings & words for column in columns if column.needed)
-
-
-def can_head_a_variable(heading: str) -> bool:
-    """Whether a further column on the sheet of observations is taken for a variable."""
-    own = {word for column in KIND["Observations"].columns for word in column.headings}
-    like = difflib.get_close_matches(folded(heading), own, 1, 0.85)
-    return (
-        bool(heading)
-        and heading == as_text(heading)
-        and not like
-        and folded(heading) not in _REMARKS
-    )
-
-
-def _close(word: str, known: Iterable[str]) -> list[str]:
-    return difflib.get_close_matches(folded(word), list(known), 1, 0.74)
-
-
-def _take_header(table: Table, wanted: Sequence[Column], faults: Faults, notes: list[str]) -> None:
-    """Find the header, and leave in ``table`` the columns that it names and the rows below it."""
-    lines, table.lines = table.lines, []
-    found = [n for n, line in enumerate(lines[:_HEADER_WITHIN]) if _is_header(line[1], wanted)]
-    if not found and (lines or table.kind.needed):
-        titles = ", ".join(f"'{column.title}'" for column in wanted if column.needed)
-        problem = f"No row near the top has the headings {titles}."
-        raise InputError(problem, "Put them above the table.", table.place())
-    if not found:
-        return
-    # A title such as "States" can pass for a header, but the header itself names more columns.
-    meanings = {word: column.key for column in wanted for word in column.headings}
-    named = [{meanings.get(folded(as_text(c))) for c in lines[n][1]} - {None} for n in found]
-    at = max(zip(map(len, named), found, strict=True), key=lambda pair: pair[0])[1]
-    if at + 1 in found and len(named[found.index(at + 1)]) == 1 == len(named[found.index(at)]):
-        at += as_text(lines[at][1][0]).casefold() == table.kind.name.casefold()
-    number, header = lines[at][0], list(map(as_text, lines[at][1]))
-    place, columns = table.place("", [number]), dict[str, int]()
-    absent = {word for word, key in meanings.items() if key not in named[found.index(at)]}
-    for index, heading in enumerate(header):
-        if isinstance(cell := lines[at][1][index], dict):  # The rows cannot be read without it.
-            where = f"sheet {table.sheet}, cell {column_letters(index)}{number}"
-            raise InputError(*_damage(cell), where)
-        if key := meanings.get(folded(heading)):
-            if columns.setdefault(key, index) != index:
-                faults.add(f"Two columns mean {quoted(heading)}.", "Keep one.", place)
-        elif table.kind.name == "Observations" and can_head_a_variable(heading):
-            if table.extra.setdefault(heading, index) != index:
-                notes.append(f"The second column {quoted(heading)} ({place}) was not read.")
-        elif heading and folded(heading) not in _REMARKS:
-            if close := _close(heading, absent):
-                faults.add(f"There is no column {quoted(heading)}.", f"Use '{close[0]}'.", place)
-            notes.append(f"The column {quoted(heading)} ({place}) was not read.")
-    table.columns = columns
-    for line in lines[at + 1 :]:
-        if table.style == "line" and any(
-            cell.strip() for cell, head in zip(line[1], header + [""] * 9, strict=False) if not head
-        ):
-            remedy = "Put quotes round any cell with a comma in it, or use a point for decimals."
-            faults.add("The row has a cell with no heading.", remedy, table.place("", [line[0]]))
-        if any(as_text(table.raw(line, key)) for key in columns):
-            table.lines.append(line)
+def tables_of_rows(rows: Mapping[str, Iterable[Sequence[Any]]]) -> dict[str, Table]:
+    """Tables whose rows have a cell for each column of their kind, and are counted from 1."""
+    tables = {}
+    for name, kind in KIND.items():
+        cells = [["" if cell is None else cell for cell in row] for row in rows.get(name, ())]
+        lines: list[Line] = [(n, row) for n, row in enumerate(cells, 1) if set(row) != {""}]
+        columns = {column.key: index for index, column in enumerate(kind.columns)}
+        tables[name] = Table(kind, columns, lines, style="row")
+    return marked(tables)

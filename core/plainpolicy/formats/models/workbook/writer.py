@@ -10,16 +10,20 @@ from plainpolicy.arrays import Floats
 from plainpolicy.errors import InputError, quoted
 from plainpolicy.formats import limits
 from plainpolicy.formats.models.workbook import layout
+from plainpolicy.formats.models.workbook.finding import LONG_COLUMNS, can_head_a_variable
 from plainpolicy.formats.models.workbook.layers import MAX_YEARS
-from plainpolicy.formats.models.workbook.tables import LONG_COLUMNS, as_text, can_head_a_variable
+from plainpolicy.formats.models.workbook.tables import as_text
 from plainpolicy.formats.models.workbook.variables import value_rows, word_rows
 from plainpolicy.formats.tables import spreadsheets
 from plainpolicy.formats.tables.spreadsheets import Cell, Sheet
 from plainpolicy.model import Model, Stage
+from plainpolicy.model.formulas import Formulas
+from plainpolicy.model.model import formulas_of
 from plainpolicy.model.names import Names
+from plainpolicy.model.parts import parts_of
 from plainpolicy.model.stage import entry_rows
 
-Rows: TypeAlias = dict[str, list[tuple[Cell, ...]]]
+TableRows: TypeAlias = dict[str, list[tuple[Cell, ...]]]
 """For each table, its rows, with a cell for each column of its kind."""
 
 _SPELT_OUT = 200
@@ -67,32 +71,52 @@ def write_csv_model(model: Model) -> tuple[bytes, tuple[str, ...]]:
     return spreadsheets.write_csv(lines), _changed(model)
 
 
-def rows_of(model: Model) -> Rows:
+def rows_of(model: Model) -> TableRows:
     """The rows that read back as ``model``."""
     limits.require_within(len(model.stages), MAX_YEARS, "years of tables")
     count = sum(s.transitions.nnz + s.detection.nnz for s in model.stages)
     limits.require_within(count, limits.MAX_CELLS, "chances")
     labels, every = model.labels, _word_for_all(model)
-    rows: Rows = {
+    rows: TableRows = {
         "Settings": list(_settings(model)),
+        "Figures": [],
         "States": list(_states(model)),
         "Actions": [(name, labels.actions.get(name)) for name in model.actions],
         "Observations": [(name, labels.observations.get(name)) for name in model.observations],
         **{name: [] for name in layout.NUMBERS},
         "Variables": [*value_rows(model), *word_rows(model)],
     }
+    if (formulas := formulas_of(model)) and formulas.rows:
+        return rows | _as_typed(model, formulas, rows)
     for index, stage in enumerate(model.stages):
         year = index + 1 if len(model.stages) > 1 else None
-        for name, table, columns in (
-            ("Transitions", stage.transitions, model.states),
-            ("Detection", stage.detection, model.observations),
-        ):
-            rows[name] += ((*row, year) for row in _chances(model, table, columns, every))
-        rows["Rewards"] += ((*row, year) for row in _rewards(model, stage, every))
+        moves = _chances(model, stage.transitions, model.states, every)
+        sights = _chances(model, stage.detection, model.observations, every)
+        rows["Transitions"] += ((*row, year) for row in moves)
+        rows["Detection"] += ((*row, year, None) for row in sights)
+        rows["Rewards"] += ((*row, year) for row in _rewards_where_allowed(model, stage, every))
         for name, cost in stage.costs.items():
             kind = None if model.cost_names == ("cost",) else name
             rows["Costs"] += ((*row, kind, year) for row in _amounts(model, cost, every, False))
     return rows
+
+
+def _as_typed(model: Model, formulas: Formulas, plain: TableRows) -> TableRows:
+    """The rows that name the model's figures, with any settings and words given since."""
+    rows: TableRows = {name: list(own) for name, own in formulas.rows.items()}
+    typed = {
+        row[0]: row for row in rows["Settings"] if str(row[0]).lower() not in formulas.overruled
+    }
+    if any(row[-1] for row in rows["Detection"]):
+        typed["Format"] = "Format", layout.FORMAT_WITH_STATE_BEFORE
+    rows["Settings"] = [typed.get(row[0], row) for row in plain["Settings"]]
+    for index, (name, _, start, _, *others) in enumerate(rows["States"]):
+        parts = parts_of(model.states, str(name))
+        if "start" in formulas.overruled:
+            start = float(model.start[parts].sum())
+        _, words, _, good, *_ = plain["States"][parts[0]]
+        rows["States"][index] = name, words, start, good, *others
+    return rows if rows["Detection"] else rows | {"Observations": []}
 
 
 def _word_for_all(model: Model) -> str:
@@ -109,9 +133,18 @@ def _word_for_all(model: Model) -> str:
 
 def _changed(model: Model) -> tuple[str, ...]:
     names = (*model.states, *model.actions, *model.observations, *model.views)
-    if odd := [name for name in names if as_text(name) != name]:
-        return (f"Spaces round names such as {quoted(odd[0])}, and unusual ones, are not kept.",)
-    return ()
+    odd = [name for name in names if as_text(name) != name]
+    spaces = [
+        f"Spaces round names such as {quoted(n)}, and unusual ones, are not kept." for n in odd
+    ]
+    return (*spaces[:1], *figures_left_out(model))
+
+
+def figures_left_out(model: Model) -> list[str]:
+    """A notice if the model's figures belong to a function, which no file can hold."""
+    if (formulas := formulas_of(model)) and not formulas.rows:
+        return ["A file cannot hold a function, so the named figures were worked into the tables."]
+    return []
 
 
 def _settings(model: Model) -> Iterator[tuple[Cell, ...]]:
@@ -171,6 +204,15 @@ def _amounts(model: Model, table: Floats, every: str, by_state: bool) -> Iterato
             yield action, every, usual
             listed = row != usual
         yield from ((action, model.states[s], float(row[s])) for s in np.flatnonzero(listed))
+
+
+def _rewards_where_allowed(model: Model, stage: Stage, every: str) -> Iterator[tuple[Cell, ...]]:
+    forbidden = [(model.actions[a], model.states[s]) for a, s in np.argwhere(stage.forbidden)]
+    passed = set(forbidden)
+    yield from (
+        row for row in _rewards(model, stage.with_penalty(0.0), every) if row[:2] not in passed
+    )
+    yield from ((*case, layout.NOT_ALLOWED[0], None, None) for case in forbidden)
 
 
 def _rewards(model: Model, stage: Stage, every: str) -> Iterator[tuple[Cell, ...]]:

@@ -5,13 +5,13 @@ from typing import Any
 import streamlit as st
 
 from pages.controls import solving
+from pages.controls.choosing import offer_plan
 from pages.controls.plan_files import offer_plan_downloads, open_plan
 from pages.controls.widgets import tabs
 from pages.shell import navigation
 from pages.shell.cache import cached
 from pages.shell.frame import begin, single_model
 from pages.shell.jobs import compute
-from pages.shell.session import remember_plan
 from pages.views import grid, plan, text
 from pages.views.beliefs import show_vectors
 from pages.views.pictures import chart
@@ -22,6 +22,7 @@ from plainpolicy.policy.forms.plans import Graph, Vectors
 from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.policy.value.graphs import graph_from_vectors
 from plainpolicy.result import Result
+from plainpolicy.result.study import Remembered
 from plainpolicy.telling import rounding
 from plainpolicy.telling.results import bounds_so_far, more_time, proof, terms
 from plainpolicy.watch import Progress
@@ -74,7 +75,8 @@ result = own or compute(
 )
 if result is None:
     st.stop()
-remember_plan("Your plan" if own else "Best plan", model, result)
+if not own:
+    st.session_state["best-plan-shown"] = Remembered(model, result)  # Simplify can start from it.
 
 if own:
     text.note("This is the plan that you opened. Remove it in the sidebar to see the best plan.")
@@ -82,6 +84,7 @@ picture = plan.show_answer(model, result, NAME, offer=True)
 if not own:
     text.say(f"{proof(model, result)} {more_time(result)}".strip())
 text.note(terms(model))
+offer_plan("Your plan" if own else "Best plan", model, result)
 navigation.link("simplify")
 
 policy = result.policy

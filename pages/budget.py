@@ -3,14 +3,14 @@
 import streamlit as st
 
 from pages.controls import solving
+from pages.controls.choosing import offer_plan
 from pages.controls.costs import pick_costs
 from pages.controls.widgets import remembered, tabs
 from pages.shell import navigation
 from pages.shell.cache import cached
 from pages.shell.frame import begin, single_model
 from pages.shell.jobs import compute
-from pages.shell.session import remember_plan
-from pages.views import money, plan, text
+from pages.views import money, plan, text, yearly
 from pages.views.grid import show_budget_solvers, show_grid_budget
 from plainpolicy.api.budget import METHODS, ON_A_GRID, hard_curve
 from plainpolicy.model import Model, words
@@ -59,15 +59,21 @@ def show_detail(result: Result, graph: Graph) -> None:
 
 space = begin("budget")
 model = single_model()
+by_year = yearly.is_by_year(model, usually=True)
 with st.sidebar.expander("Solver"):
-    method, seconds = solving.pick_method(METHODS), solving.pick_seconds(money.SECONDS)
+    method = "columns" if by_year else solving.pick_method(METHODS)
+    seconds = solving.pick_seconds(money.SECONDS)
 answer, options = st.container(), st.container()
 with options:
-    limits = None if method in ON_A_GRID else money.pick_limits([model])
+    limits = None if by_year or method in ON_A_GRID else money.pick_limits([model])
     costed = pick_costs([model])
     if space.kind == "sites":
         navigation.link("sites", "Share one budget among all the sites")
 if costed is None:
+    st.stop()
+if by_year:
+    with answer:
+        yearly.show_yearly("Budget", costed, seconds)
     st.stop()
 (model,) = costed
 benefit = cached(Model.before_costs, model)
@@ -93,10 +99,10 @@ with answer:
         show_curve(result)
     if result is None or not isinstance(result.policy, Graph):
         st.stop()
-    remember_plan("Budget", benefit, result)
     with right:
         st.subheader(f"The plan: {words.counted(result.policy.size, 'rule')}", anchor=False)
         money.show_words(benefit, result.policy)
+        offer_plan("Budget", benefit, result)
         money.show_single(benefit, result)
         money.show_proof(model, result)
     text.note(terms(model, result))

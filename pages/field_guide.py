@@ -5,17 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from pages.controls import solving
-from pages.controls.own_rules import LABEL as OWN_RULES
+from pages.controls.choosing import chosen_name, chosen_plan
 from pages.controls.record import Record, show_entering, show_keeping
-from pages.controls.scenarios import SCENARIO_PLAN
 from pages.controls.widgets import attachment, remembered, tabs
 from pages.shell import navigation
-from pages.shell.cache import cached
 from pages.shell.frame import begin
-from pages.shell.jobs import compute
+from pages.shell.jobs import compute, is_busy
 from pages.shell.workspace import Workspace
 from pages.views import guidance, text
+from pages.views.declaring import show_declaration
 from plainpolicy.api import field_guide as api
 from plainpolicy.api.plan_files import loads_plan_noted
 from plainpolicy.model import Model
@@ -26,11 +24,9 @@ from plainpolicy.policy.forms.cards import Card
 from plainpolicy.policy.forms.naming import from_rule_one
 from plainpolicy.policy.forms.plans import Graph, Plan
 from plainpolicy.telling import blocks
-from plainpolicy.telling.cards import suggested
 
-SMALL, UPLOADED = "A plan of three rules", "Uploaded plan"
-TRIALS = (SCENARIO_PLAN, OWN_RULES)  # Followed only when asked for.
 RECORD, PLACE, PLAY = "This year", "The plan", "Play a future"
+DECLARE = "When can we declare?"
 REJOIN_EXPLAINED = (
     "When the plan was not followed, take it up at the rule that earns most from there. Switched "
     "off, the rules carry on as if it had been followed, which suits a budget or a promised floor."
@@ -39,29 +35,18 @@ REJOIN_EXPLAINED = (
 
 def pick_plan(space: Workspace) -> tuple[Any, Plan, bool, Card | None] | None:
     """A model, a plan for it, whether that plan keeps to a limit, and its card if it has one."""
-    title = first_model(space.loaded).labels.title
-    alike = [n for n, (m, _) in space.plans.items() if first_model(m).labels.title == title]
-    labels = [*reversed(space.plans), *[SMALL] * (space.kind == "model"), UPLOADED]
-    default = next((n for n in labels if n in (*alike, SMALL) and n not in TRIALS), UPLOADED)
-    with choosing:
-        label = remembered(st.selectbox, "Plan to follow", "plan", default, options=labels)
-    other = label in space.plans and not space.holds(space.plans[label].model)
-    own = ", on the model that it was made for, which differs from the sidebar’s" * other
-    text.note(f"Following “{label}”{own}. Choose another plan in the sidebar.")
-    if label in space.plans:
-        model, result = space.plans[label]
-        return model, result.policy, api.keeps_limits(result), result.card
-    if label == SMALL:
-        if (curve := solving.find_cards(space.loaded)) is None:
-            return None
-        result = curve.at(*cached(suggested, space.loaded, curve, solving.FIRST_SIZE))
-        return space.loaded, result.policy, False, result.card
-    with choosing:
+    with choosing.expander("Follow a plan from a file"):
         upload = attachment("A plan: .json, .policy, .alpha or .pg", "plan")
     if upload is None:
-        text.say("Upload a plan in the sidebar, or make one on another page.")
-        navigation.link({"model": "simplify", "sites": "sites", "team": "teams"}[space.kind])
+        if chosen := chosen_plan(space, "It is followed here on the model that it was made for."):
+            text.note(f"Following {chosen_name(space)}.")
+            model, result = chosen
+            return model, result.policy, api.keeps_limits(result), result.card
+        if not is_busy():
+            text.say("There is no plan to follow yet. Make one, or upload one in the sidebar.")
+            navigation.link({"model": "simplify", "sites": "sites", "team": "teams"}[space.kind])
         return None
+    text.note(f"Following the plan in “{upload.name}”. Remove it in the sidebar to go back.")
     model = first_model(space.loaded)
     if (
         read := compute("Reading the plan", loads_plan_noted, upload.data, upload.name, model)
@@ -96,11 +81,14 @@ def show(whole: Any, plan: Plan, limited: bool, card: Card | None) -> None:
                 st.toggle, label, name, not limited, help=REJOIN_EXPLAINED
             )
     record = Record(who, part)
-    tab = tabs("tab", [RECORD, PLACE, PLAY])
+    tab = tabs("tab", [RECORD, PLACE, *[DECLARE] * isinstance(who, Model), PLAY])
     history = record.entries()
     with st.container():
         guide = compute("Following", api.field_guide, whole, plan, history, part=part, **options)
     if guide is None:
+        return
+    if tab == DECLARE:
+        show_declaration(guide)
         return
     if tab == PLAY:
         guidance.show_play(guide)

@@ -5,11 +5,11 @@ import math
 import streamlit as st
 
 from pages.controls import solving
+from pages.controls.choosing import offer_plan
 from pages.controls.widgets import remembered, tabs
 from pages.shell import navigation
 from pages.shell.frame import begin, single_model
 from pages.shell.jobs import compute
-from pages.shell.session import remember_plan
 from pages.views import plan, text
 from pages.views.pictures import chart
 from pages.views.promise_runs import show_own_run, show_worst_run
@@ -92,7 +92,6 @@ floor = pick_floor(curve)
 result = curve.at(floor)
 graph = result.policy
 assert isinstance(graph, Graph)
-remember_plan("Promised plan", model, result)
 
 with st.container():
     text.show(
@@ -104,8 +103,9 @@ with st.container():
         ),
         *own_notices(model, result),
     )
+    offer_plan("Promised plan", model, result)
     if any("risk limit" in notice for notice in result.notices):
-        navigation.link("budget", "Set a risk limit on the Budget page")
+        navigation.link("budget", "Set a risk limit on the Budget page, under “One total”")
 
 picture = None
 tab = tabs("tab", [PRICE, PLAN, WORST, OWN, plan.OUTCOMES])

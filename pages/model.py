@@ -7,8 +7,8 @@ import streamlit as st
 from pages.controls.model_editor import show_editor
 from pages.controls.opening import offer_horizon, scroll_to_answer, show_story, show_upload
 from pages.controls.plain_words import show_plain_words
-from pages.controls.short_form import show_form
 from pages.controls.widgets import remembered, tabs
+from pages.shell import navigation
 from pages.shell.cache import cached
 from pages.shell.frame import begin, single_model
 from pages.shell.jobs import compute
@@ -24,6 +24,7 @@ from plainpolicy.plots import tables
 from plainpolicy.telling import blocks, rounding
 from plainpolicy.telling.blocks import Fact
 from plainpolicy.telling.rounding import percent
+from plainpolicy.telling.scenarios import figure_table
 
 WORDS, MOVES, SIGHTS, REWARDS = "In words", "What changes", "What is seen", "Rewards and costs"
 NAMING = "Plain words"
@@ -59,6 +60,8 @@ def show_words(model: Model) -> None:
         rows = [(name, capital(phrases.get(name, "")))[: 1 + bool(phrases)] for name in names]
         text.show(blocks.table(title, ["Name", "Meaning"][: 1 + bool(phrases)], rows))
 
+    if model.figures:
+        text.show(blocks.heading("The figures"), figure_table(model))
     st.subheader("What may be true", anchor=False)
     columns = ["State", "Chance at the start", "Meaning"][: 2 + bool(labels.states)]
     rows = [
@@ -66,6 +69,8 @@ def show_words(model: Model) -> None:
         for name, chance in zip(model.states, model.start.tolist(), strict=True)
     ]
     text.show(blocks.table("What may be true", columns, rows))
+    if model.forbids:
+        text.note("Some actions are not allowed in some states. “Rewards and costs” shows which.")
     left, right = st.columns(2)
     with left:
         meanings("What we can do", model.actions, dict(labels.actions))
@@ -175,7 +180,8 @@ elif tab == NAMING:
 elif tab == EDIT:
     show_editor(space)
 elif tab == FORM:
-    show_form(space)
+    text.say("A few questions make the model of a threatened species, a pest or a weed.")
+    navigation.link("describe")
 elif tab == STORY and space.case:
     show_story(space.case)
 else:

@@ -6,19 +6,19 @@ from typing import Any
 import streamlit as st
 
 from pages.controls import solving
+from pages.controls.choosing import offer_plan
 from pages.controls.plan_files import offer_plan_downloads, open_plan
 from pages.controls.widgets import mirror, remembered, store_setting, tabs
 from pages.shell.cache import cached
 from pages.shell.frame import begin, single_model
 from pages.shell.jobs import compute, is_working
-from pages.shell.session import remember_plan
 from pages.shell.workspace import Workspace
 from pages.views import plan, text
 from pages.views.beliefs import show_vectors
 from pages.views.pictures import chart
 from plainpolicy.api.simplify import METHODS, simplify_curve
 from plainpolicy.defaults import CARD_RULES
-from plainpolicy.model import Model, words
+from plainpolicy.model import Model
 from plainpolicy.model.subject import is_model
 from plainpolicy.plots import values
 from plainpolicy.plots.cards import value_against_length
@@ -27,6 +27,7 @@ from plainpolicy.result import Result
 from plainpolicy.result.sizes import SizeCurve
 from plainpolicy.result.study import SMALL_PLAN
 from plainpolicy.telling.cards import CONDITIONS_EXPLAINED, suggested
+from plainpolicy.telling.lay_terms import method_words
 from plainpolicy.telling.results import answer, is_already_best, proof, terms
 from plainpolicy.telling.sizes import GAP_EXPLAINED, kept_vectors, methods_table, milestones
 
@@ -44,7 +45,7 @@ def pick_full_plan(space: Workspace, model: Model) -> Any:
     """The plan to simplify: a file's, the one on Best plan, or None for a fresh search."""
     if own := open_plan(model):
         return own.policy
-    best = space.plans.get("Best plan")
+    best = st.session_state.get("best-plan-shown") or space.plans.get("Best plan")
     usable = best is not None and is_model(best.model, model)
     wanted = remembered(st.toggle, "Start from Best plan", "from-best", False, disabled=not usable)
     return best.result if best and usable and wanted else None
@@ -130,7 +131,7 @@ def show_compared(curve: SizeCurve) -> None:
     curves = {method: curve}
     for other in METHODS:
         if other != method and (model.horizon or other not in NEED_HORIZON):
-            label = f"Trying the method “{other}”"
+            label = f"Trying the method “{method_words(other)}”"
             if found := compute(label, simplify_curve, model, largest, method=other, **options):
                 curves[other] = found
             elif is_working(label):
@@ -143,7 +144,7 @@ def show_compared(curve: SizeCurve) -> None:
     chart(values.methods_against_size(model, results, curve.full.upper_bound), "Value by method")
     text.note(GAP_EXPLAINED)
     if not model.horizon:
-        text.note(f"With a horizon, {words.listed(NEED_HORIZON, 'and')} are compared too.")
+        text.note("With a horizon, two more methods are compared.")
 
 
 space = begin("simplify")
@@ -158,13 +159,13 @@ with st.sidebar.expander("Solver"):
 
 told, controls = st.columns([3, 2], gap="large")  # On a phone, the answer then comes first.
 waiting = told.container()
-with controls:
+chosen = None
+with controls, text.problems_shown():
     pick_form()
     chosen = pick_card() if method == CARD else pick_small_plan()
 if chosen is None:
     st.stop()
 curve, size, result = chosen
-remember_plan(SMALL_PLAN, model, result)
 picture = None
 with told:
     if result.card:
@@ -173,6 +174,7 @@ with told:
     else:
         picture = plan.show_answer(model, result, NAME, offer=True)
     text.note(terms(model, result))
+    offer_plan(SMALL_PLAN, model, result)
 
 first = [FLOW] if result.card else [KEPT] * (method not in ("best", "graph"))
 tab = tabs("tab", list(dict.fromkeys([*first, CURVE, plan.RULES, plan.OUTCOMES, KEPT, COMPARED])))

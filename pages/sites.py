@@ -3,13 +3,14 @@
 import streamlit as st
 
 from pages.controls import solving
+from pages.controls.choosing import offer_plan
 from pages.controls.costs import pick_costs
 from pages.controls.sites import pick_sites
 from pages.controls.widgets import remembered, tabs
 from pages.shell.cache import cached
 from pages.shell.frame import begin
-from pages.shell.session import attempt, remember_plan
-from pages.views import money, plan, text
+from pages.shell.session import attempt
+from pages.views import money, plan, text, yearly
 from pages.views.pictures import chart
 from plainpolicy.api.budget import METHODS, ON_A_GRID
 from plainpolicy.api.models import cases
@@ -75,8 +76,16 @@ with options:
         with answer:
             offer_cases()
         st.stop()
-    limits, costed = money.pick_limits(sites), pick_costs(sites)
+    with answer:
+        by_year = yearly.is_by_year(sites[0], usually=False)
+    limits, costed = {} if by_year else money.pick_limits(sites), pick_costs(sites)
 names = sites.names()
+with answer:
+    if by_year:
+        with text.problems_shown():
+            if costed:
+                yearly.show_yearly("Sites", costed, seconds)
+        st.stop()
 
 with answer:
     curve = None
@@ -95,7 +104,9 @@ with answer:
     if result is None or not isinstance(result.policy, Sites):
         st.stop()
     with st.container():
-        remember_plan("Sites", money.show_sites(curve, result), result)
+        money.show_headline(curve, result)
+        money.show_sites(benefits := money.benefits_of(curve), result)
+        offer_plan("Sites", benefits, result)
         money.show_single(sites[0], result)
         money.show_proof(sites[0], result)
         text.note(terms(sites, result))

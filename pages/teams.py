@@ -6,12 +6,13 @@ from typing import Any
 import streamlit as st
 
 from pages.controls import solving
+from pages.controls.choosing import offer_plan
 from pages.controls.plan_files import offer_plan_downloads
 from pages.controls.shared_team import FIRST_HORIZON, TEAM_PLAN, shared_button
 from pages.controls.widgets import mirror, tabs
 from pages.shell.cache import cached
 from pages.shell.frame import begin, require
-from pages.shell.session import attempt, remember_plan
+from pages.shell.session import attempt
 from pages.shell.workspace import MOST_STEPS
 from pages.views import plan, text
 from pages.views import teams as team_views
@@ -78,11 +79,11 @@ model = loaded if loaded.horizon else cached(TeamModel.replace, loaded, horizon=
 result = solving.find_team_plan(model, method=method, **limits)
 if result is None:
     st.stop()
-remember_plan(TEAM_PLAN, model, result)
 policy = result.policy
 assert isinstance(policy, Team)
 
 team_views.show_answer(model, result)
+offer_plan(TEAM_PLAN, model, result)
 tab = tabs("tab", [GRAPHS, CARDS, RUN, WORTH, BOUNDS, HISTORIES])
 if tab == GRAPHS:
     team_views.show_graphs(model, policy)

@@ -5,22 +5,49 @@ from collections.abc import Mapping
 import streamlit as st
 
 from pages.controls import scenarios
+from pages.controls.choosing import chosen_name, chosen_plan, offer_plan
 from pages.controls.own_rules import MOST_RULES, show_own_rules
 from pages.controls.scenarios import SCENARIO_PLAN, TODAY, Today
-from pages.controls.widgets import remembered, tabs
+from pages.controls.widgets import remembered, setting, tabs
+from pages.shell.cache import cached
 from pages.shell.frame import begin, single_model
-from pages.shell.jobs import compute
-from pages.shell.session import remember_plan
+from pages.shell.jobs import compute, is_busy
 from pages.views import plan, sweeps, text
+from plainpolicy.api.comparison import problem_for_plan
+from plainpolicy.api.field_guide import keeps_limits
 from plainpolicy.model import Model, words
+from plainpolicy.model.subject import models_of
+from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Vectors
 from plainpolicy.result.scenarios import Scenario
-from plainpolicy.solvers.scenarios.solve import SIZE, Solving, solve_scenario, solve_today
+from plainpolicy.result.study import Remembered
+from plainpolicy.solvers.scenarios.solve import (
+    SIZE,
+    Solving,
+    plan_if_it_fits,
+    scenario_of_today,
+    solve_scenario,
+)
 from plainpolicy.telling import blocks, instructions
 from plainpolicy.telling.results import facts, proof, terms
-from plainpolicy.telling.scenarios import advice_changes, changes_words, scenario_facts
+from plainpolicy.telling.scenarios import (
+    advice_changes,
+    better_even_today,
+    changes_words,
+    scenario_facts,
+)
 
 SLIDERS_PIXELS, SLIDERS_SEEN = 370, 3
 EFFORTS = {1: "Quick", 10: "Thorough", 100: "Very thorough"}
+
+
+def plan_for(model: Model, chosen: Remembered) -> Plan | None:
+    """The chosen plan, or its part for the site that is taken alone."""
+    policy = chosen.result.policy
+    if not isinstance(policy, Sites):
+        return policy
+    titles = [site.labels.title for site in models_of(chosen.model)]
+    number = setting("model.site", 0, options=range(len(titles)))
+    return policy.sites[number] if titles[number] == model.labels.title else None
 
 
 def solved(label: str, today: Today, changes: Mapping[str, float]) -> tuple[Model, Scenario] | None:
@@ -51,14 +78,20 @@ def show_sliders(today: Today) -> None:
         if not changes:
             text.answer("This is today’s plan. Move a slider to doubt a figure.")
         else:
-            remember_plan(SCENARIO_PLAN, model, found.result)
             changed = f"The advice changes. {' '.join(told)}"
             text.answer(changed if told else "The advice stays the same.")
         text.show(blocks.figures(*scenario_facts(model, found)))
         text.say(instructions.summary(model, found.graph))
+        if (
+            changes
+            and told
+            and (here := compute("Trying it", plan_if_it_fits, today.model, found.graph))
+        ):
+            text.note(better_even_today(today.model, here.value, today.scenario.result.value))
+            offer_plan(SCENARIO_PLAN, today.model, here)
         plan.show_graph(model, found.graph, "scenario’s plan")
         text.note(changes_words(today.problem, changes) if changes else "")
-        text.note(f"{proof(model, found.result)} {terms(model)}")
+        text.note(f"{proof(model, found.result) * bool(changes)} {terms(model)}".strip())
 
 
 def show_compared(today: Today) -> None:
@@ -99,16 +132,37 @@ TABS = {
     "Your own rules": show_own_rules,
 }
 
-begin("what-if")
-problem = scenarios.problem_for(single_model())
+space = begin("what-if")
+model = single_model()
+problem = scenarios.problem_for(model)
+with st.container():
+    chosen = chosen_plan(space, "It is tried here on the model as it is now.")
+if is_busy():
+    st.stop()
+kept = chosen and plan_for(model, chosen)
+if chosen and kept:
+    problem = cached(problem_for_plan, problem, chosen.model)
+    limited = " The plans that it is compared with keep to no budget or floor."
+    text.note(f"Today’s plan is {chosen_name(space)}." + limited * keeps_limits(chosen.result))
 with st.sidebar.expander("Solver"):
-    size = remembered(st.slider, "Rules allowed", "size", SIZE, min_value=1, max_value=MOST_RULES)
+    usual = min(max(SIZE, kept.size if isinstance(kept, Graph) else 0), MOST_RULES)
+    size = remembered(st.slider, "Rules allowed", "size", usual, min_value=1, max_value=MOST_RULES)
     efforts = {"options": list(EFFORTS), "format_func": EFFORTS.get}
     effort = remembered(st.selectbox, "Work on each scenario", "effort", 1, **efforts)
 how = Solving(size, effort=effort)
 tab = tabs("tab", list(TABS))
 with st.container():
-    found = compute("Finding today’s plan", solve_today, problem, how)
+    found = compute("Trying today’s plan", scenario_of_today, problem, how, kept)
+    if found and found.graph != kept:
+        text.note("The chosen plan has no rules for this model, so a small plan stands in for it.")
 if found is not None:
     with text.problems_shown():
-        TABS[tab](Today(problem, how, found, scenarios.figures_for(problem)))
+        TABS[tab](
+            Today(
+                problem,
+                how,
+                found,
+                scenarios.figures_for(problem),
+                kept if isinstance(kept, Vectors) else found.graph,
+            )
+        )

@@ -2,6 +2,7 @@
 
 from .api.budget import budget as budget
 from .api.budget import budget_curve as budget_curve
+from .api.declare import declare as declare
 from .api.evaluate import evaluate as evaluate
 from .api.field_guide import field_guide as field_guide
 from .api.field_guide import play as play
@@ -59,6 +60,7 @@ from .policy.value.outlook import outlook as outlook
 from .reporting import report as report
 from .result import Result as Result
 from .result.cards import CardCurve as CardCurve
+from .result.declaration import Declaration as Declaration
 from .result.floors import Choice as Choice
 from .result.floors import FloorCurve as FloorCurve
 from .result.scenarios import Scenario as Scenario

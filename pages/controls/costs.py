@@ -74,7 +74,7 @@ def _show_fields(sites: Sequence[Model]) -> None:
 def _present(sites: Sequence[Model], action: str, state: str | None) -> str:
     """What holds if the field is left blank."""
     if state is not None and (typed := setting(_key(action, None), None, **_LIMITS)) is not None:
-        return rounding.number(typed)
+        return rounding.as_given(typed)
     found: list[float] = []
     for site in sites:
         if action in site.actions and state in (None, *site.states):
@@ -84,7 +84,7 @@ def _present(sites: Sequence[Model], action: str, state: str | None) -> str:
             for stage in site.stages:
                 found += stage.costs[site.cost_names[0]][site.actions.index(action), where].tolist()
     ends = (min(found), max(found)) if found else ()
-    return " to ".join(dict.fromkeys(map(rounding.number, ends)))
+    return " to ".join(dict.fromkeys(map(rounding.as_given, ends)))
 
 
 def _with_typed(model: Model, typed: Mapping[str, float | None]) -> Model:

@@ -10,10 +10,10 @@ from typing import Any
 
 import streamlit as st
 
+from pages.controls.choosing import offer_plan
 from pages.controls.scenarios import Today
 from pages.controls.widgets import mirror, set_setting, setting
 from pages.shell.jobs import compute
-from pages.shell.session import remember_plan
 from pages.views import plan, text
 from plainpolicy.api.evaluate import evaluate
 from plainpolicy.errors import InputError
@@ -22,6 +22,7 @@ from plainpolicy.model import Model, words
 from plainpolicy.policy.forms.editing import editable, with_new_rule, with_node, without_rule
 from plainpolicy.policy.forms.naming import from_rule_one
 from plainpolicy.policy.forms.plans import Graph, Node
+from plainpolicy.result.study import PRACTICE
 from plainpolicy.telling import instructions
 from plainpolicy.telling.results import terms
 from plainpolicy.telling.scenarios import own_rules_compared
@@ -29,21 +30,39 @@ from plainpolicy.telling.scenarios import own_rules_compared
 LABEL = "Your own rules"
 MOST_RULES = 12
 
-_RULES = "what-if.rules"
 _LONGEST_COUNT = 1000
 
 
 def own_rules(model: Model) -> Graph | None:
     """The visitor's rules, if there are any that fit ``model``."""
     try:
-        graph = read_plan(setting(_RULES, dict[str, Any]()))
+        graph = read_plan(setting(PRACTICE, dict[str, Any]()))
     except InputError:
         return None
     return graph if isinstance(graph, Graph) and editable(model, graph, _LONGEST_COUNT) else None
 
 
 def _store(graph: Graph) -> None:
-    set_setting(_RULES, graph.to_dict())
+    set_setting(PRACTICE, graph.to_dict())
+
+
+def pick_practice(model: Model) -> None:
+    """What is done today, for the brief: one action, or the rules that were written on What if."""
+    graph, choices = own_rules(model), {-1: "Not entered"}
+    for number, action in enumerate(model.actions):
+        choices[number] = f"Always {words.command(model.labels, action)}"
+    shown = -1 if graph is None else model.actions.index(graph.nodes[0].action)
+    if graph and graph.size > 1:
+        choices[shown := -2] = f"{LABEL}, from What if"
+
+    def store(number: int) -> None:
+        set_setting(
+            PRACTICE, Graph((Node(model.actions[number], {}, 0),)).to_dict() if number >= 0 else {}
+        )
+
+    hint = f"For more than one action, write it under “{LABEL}” on What if."
+    look = {"options": list(choices), "format_func": choices.get, "width": 340, "help": hint}
+    mirror(st.selectbox, "Current practice", "practice", shown, store, disabled=shown == -2, **look)
 
 
 def show_own_rules(today: Today) -> None:
@@ -68,9 +87,10 @@ def show_own_rules(today: Today) -> None:
     with verdict:
         if (result := compute("Following your rules", evaluate, model, graph)) is None:
             return
-        if own_rules(model) is not None:
-            remember_plan(LABEL, model, result)
         text.show(*own_rules_compared(model, result, ours.result))
+        if own_rules(model) is not None:
+            text.note("The brief compares its plan with these rules, as current practice.")
+            offer_plan(LABEL, model, result)
     sides = (("Your rules", "edited plan", graph), ("Our plan", "plan for today", ours.graph))
     for place, (title, name, shown) in zip(st.columns(2), sides, strict=True):
         with place:

@@ -148,7 +148,11 @@ def show_keeping(record: Record, history: Sequence[Entry]) -> None:
             before, after = history[:index], history[index + 1 :]
             st.button("Correct", on_click=record.store, args=([*before, entry, *after],))
             st.button("Remove", on_click=record.store, args=([*before, *after],))
-    take_upload("Upload a history: a CSV table of year, action and observation", "history", take)
+    take_upload(
+        "Upload a history: a table, as CSV or a workbook, of year, action and observation",
+        "history",
+        take,
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         label = text.escape(f"The first {step} was")
         remembered(st.number_input, label, FIRST_STEP, 1, width=170, **_FIRST_LIMITS)

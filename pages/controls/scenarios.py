@@ -4,6 +4,7 @@ The settings are ``figures`` (names added to the sliders), ``changes`` (name to 
 ``pinned`` (a scenario's name to its changes). Whatever in them does not fit the model is skipped.
 """
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,7 +21,8 @@ from plainpolicy.errors import InputError
 from plainpolicy.model import Model
 from plainpolicy.model.figures import PARTS, Figure, figure_at
 from plainpolicy.model.problem import Problem
-from plainpolicy.model.ranges import around, likely_figures, slider_range
+from plainpolicy.model.ranges import around, is_chance, likely_figures, slider_range
+from plainpolicy.policy.forms.plans import Plan
 from plainpolicy.result.scenarios import Scenario
 from plainpolicy.result.study import SCENARIOS
 from plainpolicy.solvers.scenarios.solve import Solving
@@ -44,12 +46,16 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Today:
-    """What every tab starts from: today's model and plan, and the figures that have sliders."""
+    """What every tab starts from: today's model and plan, and the figures that have sliders.
+
+    ``plan`` is the chosen one. ``scenario`` has it too, unless it has no rules to compare.
+    """
 
     problem: Problem
     solving: Solving
     scenario: Scenario
     figures: list[Figure]
+    plan: Plan
 
     @property
     def model(self) -> Model:
@@ -103,15 +109,18 @@ def show_sliders(today: Today) -> None:
     problem, changes = today.problem, changes_now(today.problem)
 
     def store(figure: Figure, value: float) -> None:
-        new = changes_now(problem) | {figure.name: value}
-        if value == figure.value:
+        new = changes_now(problem) | {figure.name: float(f"{value:.12g}")}
+        if math.isclose(value, figure.value, rel_tol=1e-11):
             del new[figure.name]
         problem.changed(new)
         set_setting(_CHANGES, new)
 
     for figure in today.figures:
         kind = int if figure.whole else float
-        low, high, step = slider_range(today.model, figure)
+        low, high, step = cached(slider_range, problem, figure)
+        if low == high:
+            continue
+        named = figure.kind == "parameter" and not figure.step
         value = changes.get(figure.name, figure.value)
         mirror(
             st.slider,
@@ -122,7 +131,7 @@ def show_sliders(today: Today) -> None:
             min_value=kind(min(low, value)),
             max_value=kind(max(high, value)),
             step=kind(step),
-            format="%d" if figure.whole else "%g",
+            format="percent" if is_chance(figure) else "localized" if named and step >= 1 else "%g",
         )
 
 

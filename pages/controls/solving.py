@@ -6,9 +6,8 @@ from typing import Any, cast
 import streamlit as st
 
 from pages.controls.widgets import remembered
-from pages.shell.cache import cached, call_key
-from pages.shell.jobs import compute
-from pages.shell.workers import POOL
+from pages.shell.cache import cached
+from pages.shell.jobs import Ask, compute
 from pages.views import text
 from plainpolicy.api.simplify import card_curve
 from plainpolicy.api.team import METHODS as TEAM_METHODS
@@ -21,34 +20,34 @@ from plainpolicy.model.subject import Subject
 from plainpolicy.model.team import TeamModel
 from plainpolicy.result import Result
 from plainpolicy.result.cards import CardCurve
+from plainpolicy.telling.lay_terms import method_words
 from plainpolicy.telling.results import bounds_so_far
 from plainpolicy.watch import Progress
 
 FIRST_SIZE = 3
+FINDING_CARDS = "Finding cards"
 
 
-def find_cards(model: Model, size: int = CARD_RULES, **options: Any) -> CardCurve | None:
+def find_cards(
+    model: Model, size: int = CARD_RULES, ask: Ask = compute, **options: Any
+) -> CardCurve | None:
     """The cards of every length, or those found so far.
 
     Every page asks for them here, so that the same settings share one search and one answer.
     """
-    bare, options = cached(without_words, model), _usual_limits(model) | options
-    return compute("Finding cards", card_curve, bare, size, partial=True, **options)
+    usual = {
+        "seconds": float(SECONDS),
+        "precision": cached(default_precision, model),
+        "vectors": None,
+    }
+    bare = cached(without_words, model)
+    found: CardCurve | None = ask(
+        FINDING_CARDS, card_curve, bare, size, partial=True, **usual | options
+    )
+    return found
 
 
-def find_cards_ahead(model: Model) -> CardCurve:
-    """Make the search that :func:`find_cards` will ask for, before any page does."""
-    args, options = (without_words(model), CARD_RULES), _usual_limits(model)
-    key = call_key(card_curve, args, options)
-    return cast(CardCurve, POOL.run(key, lambda watch: card_curve(*args, **options, watch=watch)))
-
-
-def _usual_limits(model: Model) -> dict[str, Any]:
-    precision = cached(default_precision, model)
-    return {"seconds": float(SECONDS), "precision": precision, "vectors": None}
-
-
-def find_team_plan(model: TeamModel, **options: Any) -> Result | None:
+def find_team_plan(model: TeamModel, ask: Ask = compute, **options: Any) -> Result | None:
     """The team's plan, from the one search that Start and Teams share."""
     usual: dict[str, Any] = {"method": next(iter(TEAM_METHODS)), "seconds": float(SECONDS)}
     usual["precision"] = cached(default_precision, model)
@@ -56,13 +55,16 @@ def find_team_plan(model: TeamModel, **options: Any) -> Result | None:
     def show_so_far(progress: Progress) -> None:
         text.show(bounds_so_far(model.shared, progress))
 
-    return compute("Finding the team’s plan", team, model, preview=show_so_far, **(usual | options))
+    label = "Finding the team’s plan"
+    return cast("Result | None", ask(label, team, model, preview=show_so_far, **usual | options))
 
 
 def pick_method(methods: Mapping[str, str]) -> str:
     """A choice among a question's ``METHODS``; the first is the default."""
     names = list(methods)
-    method = remembered(st.selectbox, "Method", "method", names[0], options=names)
+    method = remembered(
+        st.selectbox, "Method", "method", names[0], options=names, format_func=method_words
+    )
     text.note(methods[method])
     return method
 

@@ -15,7 +15,7 @@ from plainpolicy.domains import case_problem
 from plainpolicy.errors import InputError
 from plainpolicy.formats.study import plain_value
 from plainpolicy.model.problem import Problem
-from plainpolicy.result.study import Study
+from plainpolicy.result.study import HISTORY, Study
 
 _LONGEST = 6000
 """Characters of query: with the rest of the request, within the 8 KB that proxies usually take."""
@@ -36,7 +36,7 @@ def query_of(space: Study) -> dict[str, str]:
     timing = {"horizon": source.horizon, "discount": source.discount, "start": source.start}
     query |= {name: value for name, value in timing.items() if value is not None}
     written = {key: _write(value) for key, value in query.items()}
-    settings = {key: _write(value) for key, value in space.settings.items() if _is_setting(key)}
+    settings = {key: _write(value) for key, value in space.settings.items() if _is_shared(key)}
     lengths = {key: len(urlencode({key: value})) + 1 for key, value in settings.items()}
     room = _LONGEST - len(urlencode(written))
     for key in sorted(lengths, key=lengths.__getitem__):
@@ -46,7 +46,7 @@ def query_of(space: Study) -> dict[str, str]:
 
 
 def leaves_out(space: Study) -> bool:
-    """Whether a reload would lose something that the visitor gave."""
+    """Whether a link would lose something that the visitor gave."""
     query = query_of(space)
     return (
         "own" in query
@@ -73,12 +73,24 @@ def workspace_from(query: Mapping[str, str], opening: Study | None = None) -> Wo
         start=str(values["start"]) if "start" in values else None,
     )
     settings = {key: value for key, value in values.items() if _is_setting(key)}
-    if opening is None or opening.source.case != source.case or not is_linkable(opening.source):
+    if opening is None or not is_same_case(opening, Study(source)):
         return Workspace(source, settings)
+    source = replace(source, words=opening.source.words)
     carried = query_of(opening)
     settings = {k: v for k, v in opening.settings.items() if k not in carried} | settings
     current = opening.current if source == opening.source else set()
     return Workspace.of(replace(opening, source=source, settings=settings, current=current))
+
+
+def is_same_case(one: Study, other: Study) -> bool:
+    """Whether both are about one built-in case, whatever their parameters."""
+    linkable = is_linkable(one.source) and is_linkable(other.source)
+    return linkable and one.source.case == other.source.case
+
+
+def _is_shared(key: str) -> bool:
+    """A field record, and the answers on the form, are never written into an address."""
+    return _is_setting(key) and not key.startswith((HISTORY, "describe."))
 
 
 def _is_setting(key: str) -> bool:

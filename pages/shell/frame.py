@@ -8,7 +8,8 @@ import streamlit as st
 from pages.controls.shared_team import shared_button
 from pages.controls.widgets import remembered
 from pages.shell import navigation, visitors
-from pages.shell.session import attempt, show_refusal, workspace, write_address
+from pages.shell.reloads import cookie_script
+from pages.shell.session import attempt, show_refusal, visitor, workspace, write_address
 from pages.shell.sidebar import show_sidebar
 from pages.shell.streamlit_internals import skipped_the_app
 from pages.shell.workspace import OPENING_CASE, Workspace
@@ -36,12 +37,15 @@ def begin(address: str, heading: str | None = None) -> Workspace:
     st.logo(_asset("logo.svg"), size="large", icon_image=_asset("icon.svg"))
     st.html(f"<style>{_asset('explorer.css')}</style>")
     visitors.admit()
-    st.session_state["page"] = address
+    st.session_state["page"], st.session_state["busy"] = address, False
+    if st.session_state.get("finding-on") != address:
+        st.session_state.pop("finding-again", None)
     space = workspace()
+    write_address()
     show_sidebar(space)
     with st.sidebar:
-        st.html(f"<script>{_asset('labels.js')}</script>", unsafe_allow_javascript=True)
-    write_address()
+        scripts = _asset("labels.js") + cookie_script(visitor()[0])
+        st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
     st.title(heading or question, anchor=False)
     show_refusal()
     return space

@@ -4,14 +4,14 @@ import inspect
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import streamlit as st
 
 from pages.shell.cache import MISSING, call_key
 from pages.shell.workers import POOL, Job
 from pages.views import text
-from plainpolicy.watch import Progress
+from plainpolicy.watch import Progress, Watch
 
 QUIET_SECONDS = 1.0
 """A job that ends within this time shows no progress, unless it has a first answer to show."""
@@ -20,6 +20,9 @@ _POLL_SECONDS = 0.5
 _REDRAW_SECONDS = 2.0
 
 _T = TypeVar("_T")
+
+Ask: TypeAlias = Callable[..., Any]
+"""Either :func:`compute` or :func:`awaited`."""
 
 
 @dataclass(eq=False)
@@ -63,7 +66,7 @@ def compute(
             POOL.release(earlier.job, earlier)
         request.job = POOL.submit(
             key,
-            lambda watch: function(*args, **options, **({"watch": watch} if stoppable else {})),
+            _work(function, args, options),
             request,
             stoppable,
             earlier.job if earlier else None,
@@ -75,15 +78,41 @@ def compute(
     if job.done.is_set() or (request.halted and not job.stopped):
         return cast("_T | None", _outcome(label, request, partial))
     request.best, request.drawn_at = job.best, time.monotonic()
+    st.session_state["busy"] = True
     with st.container(border=True, key=f"working-{label}"):
         _progress(label, request, stoppable, partial, preview)
     return cast("_T | None", request.best if partial else None)
+
+
+def awaited(
+    label: str,
+    function: Callable[..., _T],
+    /,
+    *args: Any,
+    partial: bool = False,
+    preview: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> _T:
+    """What :func:`compute` will give in the end, for a caller that no page stands behind."""
+    return cast(_T, POOL.run(call_key(function, args, options), _work(function, args, options)))
+
+
+def _work(
+    function: Callable[..., Any], args: Any, options: dict[str, Any]
+) -> Callable[[Watch], Any]:
+    watched = "watch" in inspect.signature(function).parameters
+    return lambda watch: function(*args, **options, **({"watch": watch} if watched else {}))
 
 
 def is_working(label: str) -> bool:
     """Whether the last :func:`compute` under ``label`` is still to give its answer."""
     request = _requests().get(label)
     return request is not None and not request.halted and not request.job.done.is_set()
+
+
+def is_busy() -> bool:
+    """Whether anything that the page has asked for so far in this run is still being worked out."""
+    return bool(st.session_state.get("busy"))
 
 
 def _requests() -> dict[str, _Request]:

@@ -15,19 +15,36 @@ PAGES = {
     "teams": ("Teams", "What if we cannot confer?"),
     "what-if": ("What if", "Does the advice survive?"),
     "field-guide": ("Field guide", "What do I do this year?"),
+    "brief": ("Brief", "What do we tell those who decide?"),
+    "describe": ("Your problem", "Describe your own problem"),
 }
 """Each page's address, with its title and the question that it answers."""
+
+GROUPS = {
+    "The problem": ("start", "model", "describe"),
+    "A plan": ("simplify", "best-plan"),
+    "Limits": ("budget", "sites", "guarantee", "teams"),
+    "Doubts": ("what-if",),
+    "In the field": ("field-guide", "brief"),
+}
+"""The navigation, in the order of a decision. The form is reached from Start, and is not listed."""
 
 
 def page(address: str) -> st.Page:
     """The page at ``address``."""
     script = EXPLORER / "pages" / f"{address.replace('-', '_')}.py"
-    return st.Page(script, title=PAGES[address][0], url_path=address, default=address == "start")
+    return st.Page(
+        script,
+        title=PAGES[address][0],
+        url_path=address,
+        default=address == "start",
+        visibility="hidden" if address == "describe" else "visible",
+    )
 
 
 def route() -> st.Page:
     """Show the navigation, and return the page that was asked for."""
-    return st.navigation([*map(page, PAGES)], position="top")
+    return st.navigation({name: [*map(page, own)] for name, own in GROUPS.items()}, position="top")
 
 
 def link(address: str, label: str | None = None) -> None:

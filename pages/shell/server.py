@@ -42,7 +42,8 @@ def _open(model: str) -> None:
 
 def _warm_up() -> None:
     """Compile the kernels and find the opening cards while the browser is still opening."""
-    from pages.controls.solving import find_cards_ahead
+    from pages.controls.solving import find_cards
+    from pages.shell.jobs import awaited
     from pages.shell.workspace import OPENING_CASE
     from plainpolicy.api.models import load
     from plainpolicy.plots.cards import draw_card
@@ -50,7 +51,8 @@ def _warm_up() -> None:
 
     with contextlib.suppress(Exception):  # A page that meets the same fault will report it.
         model = load(OPENING_CASE)
-        if isinstance(plan := find_cards_ahead(model).results[-1].policy, Graph):
+        cards = find_cards(model, ask=awaited)
+        if cards and isinstance(plan := cards.results[-1].policy, Graph):
             draw_card(model, plan)
 
 

@@ -1,4 +1,4 @@
-"""The sidebar of every page: which model, its parameters, and its time and start."""
+"""The sidebar of every page: which model and plan, the model's figures, and its time and start."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.controls.choosing import show_choice
 from pages.controls.widgets import mirror
 from pages.shell.keeping import show_keeping
 from pages.shell.session import attempt
@@ -13,17 +14,25 @@ from pages.shell.workspace import MOST_STEPS, Workspace
 from pages.views import text
 from plainpolicy.api.models import cases
 from plainpolicy.domains import Parameter, case_problem
+from plainpolicy.model.figures import Figure
+from plainpolicy.model.ranges import is_chance
 from plainpolicy.model.subject import first_model, models_of
 from plainpolicy.model.words import short_name
 
 _MOST_STARTS = 200
+_MOST_FIGURES = 40
 
 
 def show_sidebar(space: Workspace) -> None:
     """Draw the sidebar."""
     with st.sidebar:
         _model_choice(space)
-        if space.case and space.case.parameters and space.source.edited is None:
+        show_choice(space)
+        if space.kind == "model" and space.loaded.figures:
+            with (fold := st.expander("Assumptions", key="assumptions", on_change="rerun")):
+                for figure in space.source.own_figures()[:_MOST_FIGURES] if fold.open else ():
+                    _figure(space, figure)
+        elif space.case and space.case.parameters and space.source.edited is None:
             # Its sliders are made only while it is open: they are a tenth of the work of a run.
             with (fold := st.expander("Assumptions", key="assumptions", on_change="rerun")):
                 if fold.open:
@@ -62,6 +71,18 @@ def _model_choice(space: Workspace) -> None:
             type="tertiary",
             icon=":material/undo:",
         )
+
+
+def _figure(space: Workspace, figure: Figure) -> None:
+    """A box for one of the model's named figures."""
+    times = 100 if is_chance(figure) else 1
+
+    def store(value: float) -> None:
+        space.use(space.source.changed({figure.name: float(f"{value / times:.12g}")}))
+
+    label, key = text.escape(figure.label + " (%)" * (times > 1)), f"sidebar-figure-{figure.name}"
+    shown = float(f"{times * figure.value:.12g}")
+    mirror(st.number_input, label, key, shown, partial(attempt, store), format="%.12g", step=1.0)
 
 
 def _parameters(space: Workspace, parameters: Sequence[Parameter]) -> None:

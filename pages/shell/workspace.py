@@ -7,13 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from pages.shell.cache import cached
 from pages.shell.workers import in_pool
 from plainpolicy.domains import Case, case_problem, find_case
 from plainpolicy.errors import InputError
 from plainpolicy.formats.models.subjects import files_problem
-from plainpolicy.model import Model
-from plainpolicy.model.model import substance_of
 from plainpolicy.model.plain_words import PlainWords, with_words
 from plainpolicy.model.problem import Problem, Upload
 from plainpolicy.model.subject import Kind, Subject, kind_of, map_models
@@ -69,20 +66,6 @@ class Workspace(Study):
     def title(self) -> str:
         """What to call the model. It may be a user's text."""
         return self.source.title
-
-    def holds(self, model: Any) -> bool:
-        """Whether ``model`` is what is loaded, or is that as some page takes it.
-
-        Pages take one site alone, the benefit before costs, or a team with their own horizon.
-        """
-        if self.kind == "team" and self.loaded.horizon is None and hasattr(model, "members"):
-            return bool(self.loaded.replace(horizon=model.horizon).fingerprint == model.fingerprint)
-        ours = self.loaded if isinstance(self.loaded, tuple) else (self.loaded,)
-        ours += tuple(cached(Model.before_costs, m) for m in ours if isinstance(m, Model))
-        theirs = model if isinstance(model, tuple) else (model,)
-        if self.kind == "team" or not all(isinstance(m, Model) for m in theirs):
-            return {m.fingerprint for m in theirs} <= {m.fingerprint for m in ours}
-        return set(map(substance_of, theirs)) <= set(map(substance_of, ours))
 
     def open(self, source: Problem) -> None:
         """Take up another model, with the pages' settings afresh. On an error nothing changes."""

@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
+from pages.controls.choosing import offer_plan
 from pages.controls.widgets import remembered, setting, tabs
 from pages.shell.cache import cached
 from pages.shell.jobs import compute
-from pages.shell.session import remember_plan
 from pages.views import money, plan, text
 from pages.views.pictures import chart
 from plainpolicy.api.budget import METHODS, budget_with_grid, by_budget_solver
@@ -25,6 +25,7 @@ from plainpolicy.solvers.grid.budget import GridAnswer
 from plainpolicy.solvers.grid.sizes import actions_on_grid, by_grid_size, grid_sizes
 from plainpolicy.telling import blocks, rounding
 from plainpolicy.telling.budgets import promised_and_real, threshold_words
+from plainpolicy.telling.lay_terms import method_words, without_flags
 from plainpolicy.telling.results import proof
 
 NAME = "grid plan"
@@ -74,9 +75,9 @@ def show_grid_budget(model: Model, budget: float, method: str) -> None:
         if answer is None:
             return
         result = answer.result
-        remember_plan("Budget", model, result)
         picture = plan.show_answer(model, result, NAME)
         text.show(blocks.say(proof(model, result)), *promised_and_real(model, result))
+        offer_plan("Budget", model, result)
         tab = tabs("grid-tab", [GRID, plan.OUTCOMES, plan.RULES, SIZES, SOLVERS])
         if tab == GRID:
             _show_choice(model, answer)
@@ -97,7 +98,7 @@ def show_budget_solvers(model: Model, budget: float) -> None:
     found = compute("Trying every solver", by_budget_solver, model, budget, _seconds())
     if found is None:
         return
-    results = {name: each for name, each in found.items() if isinstance(each, Result)}
+    results = {method_words(name): each for name, each in found.items() if isinstance(each, Result)}
     if results:
         figure = cached(plots.solvers_side_by_side, model, results, budget)
         chart(figure, "What each solver's plan earns, spends and takes")
@@ -105,7 +106,11 @@ def show_budget_solvers(model: Model, budget: float) -> None:
             "Every plan was followed on the real model. Nothing here is a solver's own guess."
         )
     rows = [
-        (name, METHODS[name], f"{each.policy.size:,}" if isinstance(each, Result) else each)
+        (
+            method_words(name),
+            METHODS[name],
+            f"{each.policy.size:,}" if isinstance(each, Result) else without_flags(each),
+        )
         for name, each in found.items()
     ]
     text.show(

@@ -1,14 +1,14 @@
 """What the Budget and Sites pages share: the slider, the curve, and a plan that may draw lots."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import streamlit as st
 
 from pages.controls.widgets import remembered, set_setting, setting
 from pages.shell.cache import cached
-from pages.shell.jobs import compute
+from pages.shell.jobs import Ask, compute
 from pages.views import text
 from pages.views.pictures import chart
 from plainpolicy.api.budget import budget, budget_curve
@@ -21,11 +21,12 @@ from plainpolicy.policy.forms.plans import Graph, Sites
 from plainpolicy.policy.value.graphs import branches_of
 from plainpolicy.result import Result
 from plainpolicy.result.details import AllocationDetails, BudgetDetails
-from plainpolicy.solvers.budget.tradeoff import BudgetCurve
+from plainpolicy.solvers.budget.tradeoff import BudgetCurve, paying_budget
 from plainpolicy.telling import blocks
 from plainpolicy.telling.budgets import (
     enough_money,
     in_brief,
+    pays_until,
     price_fact,
     risks,
     site_row,
@@ -46,12 +47,13 @@ _TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage"]]}
 
 
 def trace(
-    sites: Sequence[Model], method: str, seconds: float, partial: bool = True
+    sites: Sequence[Model], method: str, seconds: float, partial: bool = True, ask: Ask = compute
 ) -> BudgetCurve | None:
     """The whole curve, or if ``partial`` as much of it as has been found."""
     options: dict[str, Any] = {"seconds": seconds, "relative_precision": _CLOSE_ENOUGH}
     options["method"] = method
-    return compute("Tracing the budget curve", budget_curve, sites, partial=partial, **options)
+    label = "Tracing the budget curve"
+    return cast("BudgetCurve | None", ask(label, budget_curve, sites, partial=partial, **options))
 
 
 def pick_budget(model: Model, choices: Floats, default: float) -> float:
@@ -115,13 +117,15 @@ def show_headline(curve: BudgetCurve, result: Result) -> None:
     )
 
 
-def show_sites(curve: BudgetCurve, result: Result) -> SiteModels:
-    """What the budget buys, and each site's share and plan. Returns the sites before costs."""
-    benefits = SiteModels(cached(Model.before_costs, site) for site in curve.models)
+def show_sites(benefits: SiteModels, result: Result) -> None:
+    """Each site's share and plan."""
     assert isinstance(result.policy, Sites)
-    show_headline(curve, result)
     text.show(*site_table(benefits, result.policy, row_of=lambda *site: cached(site_row, *site)))
-    return benefits
+
+
+def benefits_of(curve: BudgetCurve) -> SiteModels:
+    """The sites before costs, on which the curve's plans earn their values."""
+    return SiteModels(cached(Model.before_costs, site) for site in curve.models)
 
 
 def show_curve(
@@ -137,10 +141,14 @@ def show_curve(
         for point in st.session_state[key].selection.points:
             set_setting("amount", float(choices[np.abs(choices - point["x"]).argmin()]))
 
-    figure = plots.value_against_budget(model, curve.points, curve.bounds, choices, chosen, hard)
+    paying = paying_budget(curve)
+    figure = plots.value_against_budget(
+        model, curve.points, curve.bounds, choices, chosen, hard, paying
+    )
     options: dict[str, Any] = {"on_select": clicked, "selection_mode": "points", "config": _TOOLS}
     st.plotly_chart(figure, theme=None, alt="Value against budget", key=key, **options)
-    text.say(enough_money(model, curve.cheapest, curve.enough))
+    pays = "" if paying is None else pays_until(model, paying)
+    text.show(blocks.say(pays, enough_money(model, curve.cheapest, curve.enough)))
     unfinished = " A longer time limit, under Solver, may close the gap to the dashed line."
     text.note("Click the curve to choose a budget." + unfinished * (curve.status == "stopped"))
 

@@ -7,25 +7,23 @@ from typing import Any
 
 import streamlit as st
 
-from pages.controls.own_rules import LABEL, own_rules
 from pages.controls.scenarios import TODAY, Today, scenarios_named
 from pages.controls.widgets import remembered
+from pages.shell.cache import cached
 from pages.shell.jobs import compute
-from pages.shell.session import workspace
 from pages.views import plan, text
 from pages.views.pictures import chart
-from plainpolicy.api.field_guide import keeps_limits
 from plainpolicy.api.scenarios import sweep
 from plainpolicy.model import Model, words
 from plainpolicy.model.figures import Figure
-from plainpolicy.model.ranges import around
-from plainpolicy.model.subject import is_model
+from plainpolicy.model.problem import Problem
+from plainpolicy.model.ranges import around, range_in_doubt
 from plainpolicy.plots import scenarios as plots
-from plainpolicy.policy.forms.plans import Plan
 from plainpolicy.result.scenarios import Sweep
 from plainpolicy.solvers.scenarios.solve import solve_scenarios
 from plainpolicy.telling import blocks, instructions
 from plainpolicy.telling.scenarios import (
+    figure_words,
     largest_loss,
     line_table,
     loss_table,
@@ -49,7 +47,7 @@ def show_sweep(today: Today) -> None:
         with place:
             options = {"options": list(choices), "format_func": choices.get}
             if name := remembered(st.selectbox, title, key, next(iter(choices)), **options):
-                vary[name] = (*_pick_range(figures[name], title), 0)
+                vary[name] = (*_pick_range(today.problem, figures[name], title), 0)
     count = remembered(st.slider, "Values of each", "values", 12, min_value=3, max_value=30)
     vary = {name: (low, high, count) for name, (low, high, _) in vary.items()}
     with result:
@@ -80,11 +78,13 @@ def show_sweep(today: Today) -> None:
     plan.download("Sweep as JSON", lambda: json.dumps(found.to_dict()), "sweep.json")
 
 
-def _pick_range(figure: Figure, title: str) -> tuple[float, float]:
+def _pick_range(problem: Problem, figure: Figure, title: str) -> tuple[float, float]:
     kind = int if figure.whole else float
     limits = {"min_value": kind(figure.low), "max_value": kind(figure.high)}
-    form = "%d" if figure.whole else "%g"
+    form = "%d" if figure.whole else "%.10g"
     usual = [max(figure.low, min(float(f"{end:.2g}"), figure.high)) for end in around(figure, 0.9)]
+    if figure.kind == "parameter" and not figure.step:
+        usual = list(cached(range_in_doubt, problem, figure, 0.9))
     with st.container(horizontal=True):
         low, high = (
             remembered(
@@ -135,8 +135,11 @@ def _show_line(model: Model, found: Sweep) -> None:
 def _pick_doubt(today: Today) -> dict[str, tuple[float, float]]:
     limits = {"min_value": 10, "max_value": 100, "step": 10, "format": "%d%%"}
     hint = "A chance moves by this share of its distance from 0 or 1, whichever is nearer."
-    share = remembered(st.slider, "Each figure may be off by", "doubt", 50, help=hint, **limits)
-    return {figure.name: around(figure, share / 100) for figure in today.figures}
+    ranged, share = sum(figure.doubt is not None for figure in today.figures), 50
+    if ranged < len(today.figures):
+        label = f"Each figure {'with no range of its own ' * bool(ranged)}may be off by"
+        share = remembered(st.slider, label, "doubt", share, help=hint, **limits)
+    return {f.name: cached(range_in_doubt, today.problem, f, share / 100) for f in today.figures}
 
 
 def show_tornado(today: Today) -> None:
@@ -161,29 +164,15 @@ def show_tornado(today: Today) -> None:
     text.show(*turns_told(found))
 
 
-def _pick_plan(today: Today) -> Plan:
-    plans: dict[str, Plan] = {"Today’s plan": today.scenario.graph}
-    for label, (model, result) in workspace().plans.items():
-        ours = is_model(model, today.model)
-        if ours and not keeps_limits(result):
-            plans[label] = result.policy
-    if (own := own_rules(today.model)) is not None:
-        plans[LABEL] = own
-    return plans[remembered(st.selectbox, "Plan to keep", "kept", "Today’s plan", options=plans)]
-
-
 def show_losses(today: Today) -> None:
     """One plan, kept in each pinned scenario and with each figure at the ends of its doubt."""
     result, model, problem = st.container(), today.model, today.problem
-    left, right = st.columns(2)
-    with left:
-        kept = _pick_plan(today)
-    with right:
-        doubts = _pick_doubt(today)
+    kept, doubts = today.plan, _pick_doubt(today)
     wanted = [(TODAY, dict[str, float]()), *scenarios_named(problem).items()]
     pinned = len(wanted)
     for name, ends in doubts.items():
-        wanted += [(f"{problem.figure(name).label}: {end:,.4g}", {name: end}) for end in ends]
+        figure = problem.figure(name)
+        wanted += [(f"{figure.label}: {figure_words(figure, end)}", {name: end}) for end in ends]
     changes = [changes for _, changes in wanted]
     with result:
         found = compute("Trying the plan", solve_scenarios, problem, today.solving, kept, changes)

@@ -9,6 +9,7 @@ import streamlit as st
 
 from plainpolicy.errors import PlainPolicyError
 from plainpolicy.telling.blocks import Block, Fact
+from plainpolicy.telling.lay_terms import without_flags
 
 _LONG_ANSWER = 260
 _MOST_ROWS = 200
@@ -44,7 +45,7 @@ def show(*told: Block) -> None:
         elif block.kind == "heading":
             st.subheader(escape(block.text), anchor=False)
         elif block.kind == "notice":
-            st.info(escape(block.text))
+            st.info(escape(without_flags(block.text)))
         else:
             {"headline": answer, "say": say, "note": note}[block.kind](block.text)
         if left_out := block.left_out(_MOST_ROWS):
@@ -94,7 +95,7 @@ def _table(block: Block) -> None:
 def problem(error: Exception, then: str = "") -> None:
     """What went wrong and the remedy, with no traceback. ``then`` says how things stand."""
     if isinstance(error, PlainPolicyError):
-        lines = str(error).splitlines()
+        lines = [without_flags(line) for line in str(error).splitlines()]
     elif isinstance(error, MemoryError):
         lines = ["There is not enough memory for this. Try a smaller model or a shorter horizon."]
     else:

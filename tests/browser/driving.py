@@ -12,6 +12,7 @@ from urllib.parse import urlencode, urlsplit
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from pages.shell.navigation import GROUPS, PAGES
 from plainpolicy.cli.explore import free_port
 
 PATIENCE = 240_000
@@ -86,7 +87,8 @@ class Visitor:
         """Follow the navigation to another page, keeping the session."""
         link = self.page.get_by_role("link", name=title, exact=True).filter(visible=True)
         if not link.count():
-            self.page.get_by_test_id("stTopNavSection").filter(visible=True).last.click()
+            group = next(g for g, own in GROUPS.items() if title in (PAGES[at][0] for at in own))
+            self.page.get_by_test_id("stTopNavSection").filter(visible=True, has_text=group).click()
             link = self.page.get_by_role("menuitem", name=title, exact=True)
         link.first.click()
         expect(self.page).to_have_title(re.compile(f"^{title}"), timeout=PATIENCE)

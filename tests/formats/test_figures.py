@@ -91,7 +91,7 @@ def test_json_whose_figures_and_tables_disagree_is_refused():
         (",,harm,", ",,hram,", "line 28: 'hram' is not .* Did you mean 'harm'"),
         ("80%,0.5,0.9", "1 - fails,,", "lines 8, 9: .* circle: works → fails → works"),
         (",,harm,", ",,harm / (now - 0.3),", "line 28: .* divides by zero."),
-        (",,harm,", ",,harm / (works - 0.6),", "line 28: .* zero within the range of 'works'"),
+        (",,harm,", ",,harm / (works - 0.6),", "line 28: .* zero within the range of .*'works'"),
         (",,comeback,", ",,comeback * 30,", "line 23: The chance is 1.5"),
         (
             ",,comeback,",
@@ -101,7 +101,7 @@ def test_json_whose_figures_and_tables_disagree_is_refused():
         (",,fails,", ",,0.2,", "lines 21, 22: With 'works' at 0.5, these chances sum to 0.7"),
         (",1 - now,", ",works - 0.1,", "lines 13, 14: With 'works' at 0.5, these chances sum"),
         ("80%,0.5,0.9", "80%,0.85,0.9", "line 8: The value of 'works', 0.8, is not within"),
-        ("80%,0.5,0.9", "80%,0.5,", "line 8: The range of 'works' has one end only"),
+        ("80%,0.5,0.9", "80%,0.5,", "line 8: The range of .*'works' has one end only"),
         ("figure,now", "figure,WORKS", "lines 8, 12: 'WORKS' is listed twice"),
         ("figure,now", "figure,rest", "line 12: 'rest' has another meaning"),
         ("figure,now", "figure,2 now", "line 12: '2 now' cannot name a figure"),

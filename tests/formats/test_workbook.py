@@ -11,12 +11,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from plainpolicy.api.models import dumps, load, loads, loads_costs
+from plainpolicy.api.models import dumps, loads, loads_costs
 from plainpolicy.errors import InputError
 from plainpolicy.formats.models.workbook.draft import Draft
 from plainpolicy.formats.tables.amounts import amount
 from plainpolicy.model import Labels
-from plainpolicy.model.one_population import Option, one_population
 from tests.oracles import dense, random_model
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -240,20 +239,6 @@ def test_a_draft_marks_faulty_rows_and_renames_everywhere():
     renamed = draft.edited("States", {(1, 0): "lost"})
     assert renamed.outcome.states == ("présente", "lost") and draft.outcome.states[1] == "gone"
     added = draft.edited("Actions", {(5, 0): "burn"})
-    assert len(added.rows["Actions"]) == 10
-    assert "No cost is listed for 'burn'" in added.outcome.notices[0]
+    assert len(added.rows["Actions"]) == 10 and list(added.faults("Detection")) == [0]
     with pytest.raises(InputError, match="too many to edit"):
         Draft.of(random_model(0, states=80))
-
-
-def test_the_short_form_can_describe_the_sumatran_tiger():
-    options = [
-        ("manage", 18.784, 0.94184, 0.01),
-        ("survey", 10.84, 0.9, 0.78193),
-        ("x", 0, 0.9, 0.01),
-    ]
-    model = one_population(
-        "", [Option(*o) for o in options], is_pest=False, amount=175.133, present=1
-    )
-    for ours, published in zip(dense(model), dense(load("sumatran-tiger")), strict=True):
-        assert ours == pytest.approx(published)

@@ -13,8 +13,12 @@ from plainpolicy.formats.files import PathLike, check_out
 from plainpolicy.model import Model
 from plainpolicy.model.scale import default_precision, precision_for
 from plainpolicy.model.settings import Start
-from plainpolicy.model.subject import models_of
+from plainpolicy.model.subject import SiteModels, models_of
+from plainpolicy.policy.forms.plans import Sites, graphs_in
+from plainpolicy.policy.value.evaluate import evaluate_plan
+from plainpolicy.policy.value.yearly import YearlyLimit
 from plainpolicy.result import Result
+from plainpolicy.result.details import NetDetails, with_details
 from plainpolicy.solvers.budget.answer import with_spending
 from plainpolicy.solvers.budget.pool import ColumnPool
 from plainpolicy.solvers.budget.solve import plan_within
@@ -22,6 +26,8 @@ from plainpolicy.solvers.budget.tradeoff import BudgetCurve, with_curve
 from plainpolicy.solvers.grid import budget_on_grid
 from plainpolicy.solvers.grid.budget import GridAnswer, plan_on_grid
 from plainpolicy.solvers.guarantee.hard import hard_budget
+from plainpolicy.solvers.yearly.answer import plan_by_year
+from plainpolicy.telling.lay_terms import method_words
 from plainpolicy.watch import Watch
 
 METHODS = {
@@ -36,6 +42,7 @@ _CLASHES = {
     "--hard": ("several sites", "--size", "--risk", "--scheduler", "--method"),
     "--method": ("several sites", "--curve", "--size", "--risk", "--scheduler"),
     "--curve": ("--size", "--risk"),
+    "--yearly": ("--budget", "--curve", "--size", "--risk", "--method"),
 }
 
 
@@ -43,6 +50,9 @@ def budget(
     model: SitesSource,
     budget: float | None = None,
     *,
+    yearly: float | None = None,
+    carry_over: bool = False,
+    net: bool = False,
     curve: bool = False,
     costs: Costs = None,
     size: int | None = None,
@@ -66,10 +76,14 @@ def budget(
 ) -> Result:
     """The plan that earns most while its expected spend, discounted, stays within ``budget``.
 
-    ``value`` is the benefit alone. Any costs that the model's reward includes are added back.
+    Unless ``net`` is set, ``value`` is the benefit alone: any costs that the model's reward
+    includes are added back.
 
     Args:
         model: one model, or several sites that share the budget.
+        yearly: in place of ``budget``, the most that each year may spend, undiscounted.
+        carry_over: what a year does not spend may be spent later.
+        net: seek the most benefit less costs, which ``value`` then is.
         curve: give what every budget buys. With no ``budget``, the plan is that of the top corner.
         costs: a table's file or a mapping from action to cost; or one of these for each site.
         size: the most nodes of the whole plan.
@@ -85,17 +99,23 @@ def budget(
     """
     check_out(out, model, costs, stages)
     check_method(method, METHODS)
-    if budget is None and not curve:
-        raise InputError("There is no budget.", "Give --budget B, or --curve for every budget.")
+    if budget is None and yearly is None and not curve:
+        remedy = "Give --budget B, --yearly B, or --curve for every budget."
+        raise InputError("There is no budget.", remedy)
+    if carry_over and yearly is None:
+        raise InputError("Only a yearly budget is carried over.", "Add --yearly B.", "--carry-over")
     amount = None if budget is None else check_number(budget, "--budget")
     size = None if size is None else check_count(size, "--size")
     sites = load_sites(
         model, costs=costs, horizon=horizon, discount=discount, start=start, stages=stages
     )
     require_costs(sites)
-    risks = read_risks(risk, sites)
+    loaded, risks = sites, read_risks(risk, sites)
+    sites = net_of_costs(sites) if net else sites
     given = {
         "several sites": len(sites) > 1,
+        "--budget": budget is not None,
+        "--yearly": yearly is not None,
         "--curve": curve,
         "--size": size is not None,
         "--risk": bool(risks),
@@ -108,7 +128,13 @@ def budget(
     _check_together({option for option, used in given.items() if used}, method)
     watch = begin(seconds, precision, seed, watch)
     precision = precision_for(sites.before_costs(), precision)
-    if hard:
+    if yearly is not None:
+        limit = YearlyLimit(check_number(yearly, "--yearly"), bool(carry_over), bool(hard))
+        if sites[0].horizon is None:
+            problem = "A yearly budget needs a number of years."
+            raise InputError(problem, "Give a horizon (--horizon 10).", "--yearly")
+        result = plan_by_year(sites, limit, deterministic, precision, seed, scheduler, watch)
+    elif hard:
         result = hard_budget(sites[0], amount, curve, precision, seed, watch)
     elif amount is not None and method in ON_A_GRID:
         result = budget_on_grid(
@@ -141,7 +167,19 @@ def budget(
         pool = ColumnPool(sites, risks, exact=method == "exact", seed=seed, scheduler=scheduler)
         result = plan_within(pool, amount, size, deterministic, precision, watch)
         result = replace(result, method=method)
+    result = with_benefit(result, loaded) if net else result
     return finish(result, _notices(sites), out, sites[0] if len(sites) == 1 else None)
+
+
+def net_of_costs(sites: SiteModels) -> SiteModels:
+    """Sites whose "benefit" is already less their costs, so that any solver seeks that."""
+    return SiteModels(site.replace(charged=()) for site in sites.after_costs())
+
+
+def with_benefit(result: Result, sites: SiteModels) -> Result:
+    """A result for the :func:`net_of_costs` of ``sites``, with what it earns before those costs."""
+    benefit = evaluate_plan(sites.before_costs(), Sites(graphs_in(result.policy))).value
+    return with_details(result, NetDetails(net=True, benefit=benefit))
 
 
 def budget_curve(
@@ -223,7 +261,7 @@ def by_budget_solver(
     for number, method in enumerate(METHODS):
         if found and not watch.running():
             break
-        watch.report(f"Trying {method}", done=number / len(METHODS))
+        watch.report(f"Trying “{method_words(method)}”", done=number / len(METHODS))
         try:
             part = watch.within(None, quiet=True)
             found[method] = budget(model, limit, method=method, seconds=seconds, watch=part)

@@ -30,7 +30,7 @@ from plainpolicy.telling.field import next_step
 
 HistorySource: TypeAlias = Iterable[Sequence[str | None]] | PathLike
 
-_LIMITS = ("budget", "floor", "overspend_chance", "highest_floor")
+_LIMITS = ("budget", "yearly", "floor", "overspend_chance", "highest_floor")
 
 
 def field_guide(

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from plainpolicy.api.budget import budget_curve
+from plainpolicy.api.comparison import most_sensitive, problem_for_plan, standings
+from plainpolicy.api.field_guide import keeps_limits
 from plainpolicy.api.simplify import card_curve
 from plainpolicy.api.team import team
 from plainpolicy.defaults import CARD_CONDITIONS, CARD_RULES
@@ -16,16 +18,17 @@ from plainpolicy.errors import InfeasibleError, InputError
 from plainpolicy.model import Model
 from plainpolicy.model.subject import SiteModels, Subject, is_model, models_of
 from plainpolicy.model.team import TeamModel
-from plainpolicy.policy.forms.plans import Sites, Team
+from plainpolicy.policy.forms.plans import Sites
 from plainpolicy.result.cards import CardCurve
-from plainpolicy.result.details import SmallPlanDetails
+from plainpolicy.result.comparison import Sensitivity, Standing
+from plainpolicy.result.details import BudgetDetails, SmallPlanDetails
 from plainpolicy.result.scenarios import Scenario
 from plainpolicy.result.sizes import SizeCurve, including, measured
 from plainpolicy.result.study import (
     FIRST_PLAN,
-    SMALL_PLAN,
     Remembered,
     Study,
+    chosen_label,
     confirmed,
     scenarios_in,
 )
@@ -35,6 +38,7 @@ from plainpolicy.telling.cards import suggested
 from plainpolicy.watch import Watch
 
 _MOST_SCENARIOS = 20
+_DOUBT_SECONDS = 10.0
 _CLOSE_ENOUGH = 5e-4  # Of all that money can add: less than the width of the curve's line.
 _CURVE_SHARE = 0.3  # Of the time limit, for a budget curve that only illustrates.
 
@@ -60,6 +64,7 @@ class Findings:
         sizes, cards, money: the trade-offs, where the problem has them.
         others: the study's other plans; ``unusable`` says why any were left out.
         scenarios: each pinned scenario, with its model. They are held to the plan that leads.
+        standings, sensitivity: that plan beside others, and the figure that it most depends on.
     """
 
     study: Study
@@ -71,6 +76,8 @@ class Findings:
     others: dict[str, Remembered] = field(default_factory=dict)
     unusable: dict[str, str] = field(default_factory=dict)
     scenarios: dict[str, tuple[Model, Scenario]] = field(default_factory=dict)
+    standings: list[Standing] = field(default_factory=list)
+    sensitivity: Sensitivity | None = None
 
 
 def findings_of(study: Study, options: ReportOptions, watch: Watch) -> Findings:
@@ -84,37 +91,43 @@ def findings_of(study: Study, options: ReportOptions, watch: Watch) -> Findings:
         except InputError as error:
             unusable[label] = str(error)
     current = {label: plan for label, plan in plans.items() if label in study.current}
+    asked = (options.size, options.conditions, options.budget) != (None, None, None)
+    lead = None if asked else current.get(chosen_label(study)) or current.get(FIRST_PLAN)
     if isinstance(subject, TeamModel):
-        found = _for_team(study, subject, current, options, watch)
+        found = _for_team(study, subject, lead, options, watch)
     elif isinstance(subject, tuple):
-        found = _for_sites(study, subject, current, options, watch)
+        found = _for_sites(study, subject, lead, options, watch)
+    elif lead and isinstance(lead.result.policy, Sites):
+        found = _for_sites(study, models_of(lead.model), lead, options, watch)
     else:
-        found = _for_model(study, subject, current, options, watch)
+        found = _for_model(study, subject, lead, current, options, watch)
     found.unusable |= unusable
     found.others = {
         label: plan
         for label, plan in plans.items()
-        if plan.result is not found.lead.result and not (label == FIRST_PLAN and found.sizes)
+        if plan.result is not found.lead.result and label != FIRST_PLAN
     }
     if found.sizes:
         found.lead = found.lead._replace(result=measured(found.sizes, found.lead.result))
+    watch.report("Comparing the plan with others")
+    found.standings = standings(study, found.lead)
+    found.sensitivity = most_sensitive(study.source, found.lead, watch.within(_DOUBT_SECONDS))
     return found
 
 
 def _for_model(
     study: Study,
     model: Model,
+    lead: Remembered | None,
     current: Mapping[str, Remembered],
     options: ReportOptions,
     watch: Watch,
 ) -> Findings:
     _refuse(options.budget, "--budget", "several sites", "Use 'budget' for one model.")
-    saved = (
-        current[label]
-        for label in (SMALL_PLAN, FIRST_PLAN)
-        if label in current and options.size is None and options.conditions is None
-    )
-    lead = next((plan for plan in saved if is_model(plan.model, model)), None)
+    if lead and (not is_model(lead.model, model) or keeps_limits(lead.result)):
+        found = Findings(study, model, lead)  # Cards that keep no limit are no measure of it.
+        _add_scenarios(found, options, watch)
+        return found
     watch.report("Finding cards")
     size = max(CARD_RULES, options.size or 0)
     conditions = max(CARD_CONDITIONS, options.conditions or 0)
@@ -141,17 +154,17 @@ def _for_model(
 def _for_sites(
     study: Study,
     sites: SiteModels,
-    current: Mapping[str, Remembered],
+    lead: Remembered | None,
     options: ReportOptions,
     watch: Watch,
 ) -> Findings:
     _refuse(options.size, "--size", "one model", "Leave it out.")
     _refuse(options.conditions, "--conditions", "one model", "Leave it out.")
-    lead = _latest(current, Sites) if options.budget is None else None
     if lead is not None:
         found = Findings(study, lead.model, lead)
-        with suppress(InputError, InfeasibleError):
-            found.money = _money(models_of(lead.model), options, _CURVE_SHARE, watch)
+        if BudgetDetails.find(lead.result):
+            with suppress(InputError, InfeasibleError):
+                found.money = _money(models_of(lead.model), options, _CURVE_SHARE, watch)
         return found
     money = _money(sites, options, 1.0, watch)
     result = money.at(first_budget(money) if options.budget is None else options.budget)
@@ -162,21 +175,24 @@ def _for_sites(
 def _for_team(
     study: Study,
     model: TeamModel,
-    current: Mapping[str, Remembered],
+    lead: Remembered | None,
     options: ReportOptions,
     watch: Watch,
 ) -> Findings:
     _refuse(options.size, "--size", "one model", "Leave it out.")
     _refuse(options.conditions, "--conditions", "one model", "Leave it out.")
     _refuse(options.budget, "--budget", "several sites", "Leave it out.")
-    if (lead := _latest(current, Team)) is None:
+    if lead is None:
         watch.report("Finding the team’s plan")
         lead = Remembered(model, team(model, watch=_quiet(watch), **_search(options)))
     return Findings(study, lead.model, lead)
 
 
 def _add_scenarios(found: Findings, options: ReportOptions, watch: Watch) -> None:
-    problem, pinned = found.study.source, scenarios_in(found.study)
+    problem, pinned = (
+        problem_for_plan(found.study.source, found.lead.model),
+        scenarios_in(found.study),
+    )
     today = found.lead.result.policy
     solving = Solving(min(max(today.size, SIZE), MOST_RULES), options.precision, options.seed)
     for name, changes in list(pinned.items())[:_MOST_SCENARIOS]:
@@ -186,7 +202,7 @@ def _add_scenarios(found: Findings, options: ReportOptions, watch: Watch) -> Non
                 raise InputError("Its changes cannot be read.")
             scenario = solve_scenario(problem, solving, today, changes, watch)
             found.scenarios[name] = problem.changed(changes).model, scenario
-        except InputError as error:
+        except (InputError, InfeasibleError) as error:
             found.unusable[name] = str(error)
 
 
@@ -194,10 +210,6 @@ def _money(sites: SiteModels, options: ReportOptions, share: float, watch: Watch
     watch.report("Tracing what money buys")
     search: dict[str, Any] = _search(options) | {"seconds": share * options.seconds}
     return budget_curve(sites, relative_precision=_CLOSE_ENOUGH, watch=_quiet(watch), **search)
-
-
-def _latest(plans: Mapping[str, Remembered], kind: type) -> Remembered | None:
-    return next((p for p in reversed(list(plans.values())) if type(p.result.policy) is kind), None)
 
 
 def _search(options: ReportOptions) -> dict[str, Any]:

@@ -10,10 +10,16 @@ from plainpolicy.cli.progress import watching
 from plainpolicy.model import Model, words
 from plainpolicy.model.subject import Subject, first_model, models_of
 from plainpolicy.model.team import TeamModel
-from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Team, Vectors
+from plainpolicy.policy.forms.lotteries import tosses_coin
+from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Team, Vectors, graphs_in
 from plainpolicy.policy.value.graphs import branches_of
 from plainpolicy.result import Result
-from plainpolicy.result.details import BudgetCurveDetails, BudgetDetails, FloorDetails
+from plainpolicy.result.details import (
+    BudgetCurveDetails,
+    BudgetDetails,
+    FloorDetails,
+    YearlyDetails,
+)
 from plainpolicy.telling import blocks, rounding
 from plainpolicy.telling.blocks import Block
 from plainpolicy.telling.budgets import (
@@ -32,14 +38,17 @@ from plainpolicy.telling.results import (
     already_best,
     earns,
     facts,
+    has_budget,
     headline,
     outcome,
     search_facts,
     terms,
+    valued_on,
     what_to_do,
 )
 from plainpolicy.telling.script import Agent
 from plainpolicy.telling.teams import conferring, member_card, member_summary, own_member
+from plainpolicy.telling.yearly import lottery_gain, spend_table
 
 _IN_FULL = "To see every rule, add --out plan.xlsx."
 _OFFER_SECONDS = 1.0, 3.0
@@ -89,7 +98,12 @@ def _print(subject: Subject, result: Result, as_json: bool) -> None:
 
 def _told(subject: Subject, result: Result) -> Iterator[Block]:
     model, budgeted = first_model(subject), BudgetDetails.find(result) is not None
-    if result.card or isinstance(result.policy, Vectors):
+    yearly = YearlyDetails.find(result)
+    if (
+        result.card
+        or isinstance(result.policy, Vectors)
+        or (yearly and isinstance(result.policy, Graph))
+    ):
         yield from what_to_do(subject, result)
     elif _is_one_graph(subject, result):
         assert isinstance(result.policy, Graph)
@@ -97,7 +111,9 @@ def _told(subject: Subject, result: Result) -> Iterator[Block]:
         yield from (blocks.headline(first.text, already_best(result)), *lines)
     else:
         yield from map(blocks.headline, headline(subject, result))
-        yield from _rules(models_of(subject).before_costs() if budgeted else subject, result.policy)
+        yield from _rules(
+            valued_on(models_of(subject), result) if has_budget(result) else subject, result.policy
+        )
     found = facts(subject, result)
     if budgeted:
         found += further_facts(model, result)
@@ -107,6 +123,11 @@ def _told(subject: Subject, result: Result) -> Iterator[Block]:
     if budgeted:
         yield from spread(result)
         yield blocks.say(*risks(result), *without_lottery(model, result))
+    if yearly:
+        yield spend_table(model, yearly)
+        yield blocks.say(
+            lottery_gain(model, yearly, any(map(tosses_coin, graphs_in(result.policy))))
+        )
     if isinstance(subject, TeamModel):
         yield from conferring(subject, result)
     yield blocks.say(online_runs(model, result))

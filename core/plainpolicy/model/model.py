@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from plainpolicy.arrays import Floats
 from plainpolicy.errors import InputError, faults_within
 from plainpolicy.model import validation
 from plainpolicy.model.allowed import steering_stages
@@ -78,7 +80,7 @@ class Model(ModelFields):
         states: Sequence[str] = (),
         actions: Sequence[str] = (),
         observations: Sequence[str] = (),
-        **fields: Any,
+        **others: Any,
     ) -> Model:
         """A model that is the same in every step; :meth:`Stage.from_arrays` gives the shapes.
 
@@ -93,7 +95,7 @@ class Model(ModelFields):
         choices, size = stage.reward.shape
         states = tuple(states) or numbered(size)
         if detection is None:
-            observations, fields = observations or states, {"views": state_views(states)} | fields
+            observations, others = observations or states, {"views": state_views(states)} | others
         return cls(
             states,
             tuple(actions) or numbered(choices),
@@ -101,7 +103,7 @@ class Model(ModelFields):
             (stage,),
             np.full(size, 1 / size) if start is None else frozen(start),
             discount,
-            **fields,
+            **others,
         )
 
     @classmethod
@@ -217,6 +219,32 @@ def _called(
     if not isinstance(made := make(**{each.name: each.value for each in now}), Model):
         raise InputError(f"The function gave a {type(made).__name__}.", "Return a Model.")
     return made.replace(_formulas=Formulas(now, partial(_called, make, now)))
+
+
+def after_costs(model: Model) -> Model:
+    """The model with its first cost taken off the reward, if it is not already."""
+    if (name := model.cost_names[0]) in model.charged:
+        return model
+    stages = [stage.plus(-stage.costs[name]) for stage in model.stages]
+    return model.replace(stages=stages, charged=(name, *model.charged))
+
+
+def with_rewards(model: Model, rewards: Floats, terminal: Floats) -> Model:
+    """The model with other rewards (K, A, S). Its chances are shared, and not checked again."""
+    if model.forbids:
+        stages = [stage.paying(own) for stage, own in zip(model.stages, rewards, strict=True)]
+        return model.replace(stages=stages, terminal=terminal)
+    other, stages = object.__new__(Model), [copy(stage) for stage in model.stages]
+    for stage, own in zip(stages, frozen(rewards), strict=True):
+        vars(stage).update(reward=own, outcome_reward=None)
+    tables = tables_of(model)._replace(
+        reward=np.array(rewards[: model.horizon], order="C"), terminal=np.array(terminal)
+    )
+    vars(other).update({field.name: getattr(model, field.name) for field in fields(model)})
+    vars(other).update(
+        stages=tuple(stages), terminal=frozen(terminal), _formulas=None, _tables=tables
+    )
+    return other
 
 
 def formulas_of(model: Model) -> Formulas | None:

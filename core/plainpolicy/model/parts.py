@@ -58,3 +58,8 @@ def parts_of(states: Sequence[str], name: str) -> list[int]:
     if name in states:
         return [states.index(name)]
     return [index for index, state in enumerate(states) if state.startswith(name + _AFTER)]
+
+
+def whole_states(states: Sequence[str]) -> list[str]:
+    """The states as they were before any was split."""
+    return list(dict.fromkeys(state.partition(_AFTER)[0] for state in states))

@@ -8,6 +8,7 @@ import numpy as np
 from plainpolicy.errors import InputError
 from plainpolicy.model.figures import Figure, figure_at
 from plainpolicy.model.model import Model
+from plainpolicy.model.problem import Problem
 
 _EACH_KIND = 2
 
@@ -52,8 +53,41 @@ def around(figure: Figure, share: float) -> tuple[float, float]:
     return max(figure.low, low), min(figure.high, high)
 
 
-def slider_range(model: Model, figure: Figure) -> tuple[float, float, float]:
+def range_in_doubt(problem: Problem, figure: Figure, share: float = 0.5) -> tuple[float, float]:
+    """The range that the user gave, or else as much of :func:`around` as the model can take."""
+    if figure.doubt:
+        return figure.doubt
+
+    def usable(side: int) -> float:
+        for end in (around(figure, share / 2**halving)[side] for halving in range(5)):
+            with suppress(InputError):
+                problem.changed({figure.name: end}).solvable()
+                return end
+        return figure.value
+
+    return usable(0), usable(1)
+
+
+def is_chance(figure: Figure) -> bool:
+    """Whether a figure is a named chance, which people type and read as a percentage."""
+    return figure.kind == "parameter" and not figure.step and (figure.low, figure.high) == (0, 1)
+
+
+def _step_for(low: float, high: float, value: float) -> float:
+    """A round step of which, if it need not be very fine, each figure is a whole number."""
+    steps = [10.0 ** (math.floor(math.log10((high - low) / 20)) - finer) for finer in range(3)]
+    spans = np.array([high - low, value - low])
+    return next(
+        (s for s in steps if np.allclose(spans / s, np.round(spans / s), 0, 1e-6)), steps[-1]
+    )
+
+
+def slider_range(problem: Problem, figure: Figure) -> tuple[float, float, float]:
     """A slider's low end, high end and step."""
+    model = problem.model
+    if figure.kind == "parameter" and not figure.step:
+        low, high = range_in_doubt(problem, figure)
+        return low, high, 1 if figure.whole or low == high else _step_for(low, high, figure.value)
     if figure.step:
         return figure.low, figure.high, figure.step
     if figure.whole:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 from plainpolicy.errors import Fault, InputError
-from plainpolicy.model.model import Model, substance_of
+from plainpolicy.model.model import Model, after_costs, substance_of
 from plainpolicy.model.team import TeamModel
 
 Kind: TypeAlias = Literal["model", "sites", "team"]
@@ -18,6 +18,21 @@ class SiteModels(tuple[Model, ...]):
     def before_costs(self) -> SiteModels:
         """The sites with their benefit alone as the reward, which is what a budget buys."""
         return SiteModels(site.before_costs() for site in self)
+
+    def after_costs(self) -> SiteModels:
+        """The sites with what they spend taken off their rewards."""
+        return SiteModels(map(after_costs, self))
+
+    def can_be_netted(self) -> bool:
+        """Whether every site's money is in the unit of its reward, so it can be taken off that."""
+        return all(
+            site.cost_names
+            and (
+                site.cost_names[0] in site.charged
+                or site.labels.unit == site.labels.cost_unit != ""
+            )
+            for site in self
+        )
 
     def names(self) -> list[str]:
         """What to call each site."""

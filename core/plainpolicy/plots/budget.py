@@ -7,9 +7,10 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
+from plainpolicy.model.words import capital
 from plainpolicy.plots import style
 from plainpolicy.plots.style import Chart, Trace, line, new_chart, text
-from plainpolicy.result.details import SpendDistribution
+from plainpolicy.result.details import SpendDistribution, YearlyDetails
 from plainpolicy.telling.rounding import sign
 
 Points = Sequence[Sequence[float]]
@@ -30,10 +31,12 @@ def value_against_budget(
     choices: Floats,
     chosen: tuple[float, float] | None,
     hard: Points = (),
+    paying: float | None = None,
 ) -> Chart:
     """The curve under its bound, over the budgets that are ``choices``: each can be clicked.
 
     ``chosen`` is a (budget, value) to mark, and ``hard`` the steps of a budget that no run exceeds.
+    ``paying`` is where more money stops paying for itself.
     """
     direction, end = sign(model), float(choices[-1])
 
@@ -58,6 +61,8 @@ def value_against_budget(
         ring = {"symbol": "circle-open", "size": 24, "line": {"width": 3}, "color": style.INK}
         x, y = [chosen[0]], [direction * chosen[1]]
         traces.append(line(x, y, "Your choice", mode="markers", marker=ring, **quiet))
+    if paying is not None and paying <= end:
+        traces.append(_paying(paying, across(points)[1]))
     heights = direction * np.interp(choices, *np.array(points, dtype=np.float64).T)
     hint = "%{x:,.5~g} buys %{y:,.5~g}. Click to choose.<extra></extra>"
     targets: dict[str, Any] = {"mode": "markers", "marker": {"size": 14, "color": "rgba(0,0,0,0)"}}
@@ -71,6 +76,45 @@ def value_against_budget(
         "showlegend": True,
     }
     return new_chart(traces, money_title(model, "Budget"), style.value_title(model), **layout)
+
+
+def _paying(amount: float, values: Floats) -> Trace:
+    ends = [values.min(), values.max()]
+    name = "More stops paying for itself"
+    return line([amount] * 2, ends, name, style.MUTED, "dashdot", width=2, hoverinfo="skip")
+
+
+def value_against_yearly(
+    model: Model, points: Points, chosen: tuple[float, float], paying: float | None, title: str
+) -> Chart:
+    """What a few yearly budgets buy, with the ``chosen`` (budget, value) marked."""
+    budgets, values = np.array(points, dtype=np.float64).T * [[1], [sign(model)]]
+    hint = "%{x:,.3~r} buys %{y:,.3~r}<extra></extra>"
+    ring = {"symbol": "circle-open", "size": 22, "line": {"width": 3}, "color": style.INK}
+    traces = [line(budgets, values, "Plans found", mode="lines+markers", hovertemplate=hint)]
+    traces += [] if paying is None else [_paying(paying, values)]
+    if chosen[0] <= budgets[-1]:
+        x, y = [chosen[0]], [sign(model) * chosen[1]]
+        traces.append(line(x, y, "Your choice", mode="markers", marker=ring, hoverinfo="skip"))
+    across = money_title(model, f"Budget each {model.labels.step}")
+    return new_chart(traces, across, text(title), height=340, showlegend=True)
+
+
+def spend_against_limit(model: Model, yearly: YearlyDetails) -> Chart:
+    """What each year spends on average, under the yearly budget."""
+    years = np.arange(1, len(yearly.spend_by_year) + 1)
+    bars: Trace = {"type": "bar", "x": years, "y": yearly.spend_by_year, "name": "On average"}
+    bars |= {"marker": {"color": style.ACCENT}, "hovertemplate": "%{y:,.3~r}"}
+    ends, level = [0.5, years[-1] + 0.5], [yearly.yearly] * 2
+    traces = [bars, line(ends, level, "Budget", style.INK, "dash", width=2, hoverinfo="skip")]
+    if yearly.hard:
+        marks: Trace = {
+            "mode": "markers",
+            "marker": {"symbol": "diamond", "size": 9, "color": style.LOSS},
+        }
+        traces.append(line(years, yearly.most_spent_by_year, "At most", **marks))
+    across = style.whole_numbers(text(capital(model.labels.step)), len(years))
+    return new_chart(traces, across, money_title(model, "Spend"), height=340, showlegend=True)
 
 
 def spread_of_spend(model: Model, spread: SpendDistribution, budget: float) -> Chart:

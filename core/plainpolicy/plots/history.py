@@ -6,6 +6,7 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
+from plainpolicy.model.words import capital, counted
 from plainpolicy.plots import style
 from plainpolicy.plots.style import Chart, Trace, chance_axis, line, new_chart, text
 
@@ -51,3 +52,19 @@ def belief_over_time(
     time = style.whole_numbers(f"Start of {text(model.labels.step)}", len(x)) | {"tickformat": "d"}
     y = chance_axis("Chance") | {"range": [-0.13, 1.05], "tickvals": [0, 0.25, 0.5, 0.75, 1]}
     return new_chart(traces, time, y, note=note, height=320, showlegend=True)
+
+
+def chance_by_step(model: Model, chances: Sequence[float], confidence: float, name: str) -> Chart:
+    """The chance of a state, now and after each step, against the confidence that is wanted."""
+    steps, lowest = np.arange(len(chances)), min(*chances, confidence)
+    dots = {"mode": "lines+markers", "hovertemplate": "%{y:.2%}"}
+    wanted = line(
+        steps[[0, -1]], [confidence] * 2, "Confidence wanted", style.LOSS, "dash", width=2
+    )
+    traces = [line(steps, chances, text(capital(name), 70), **dots), wanted | {"hoverinfo": "skip"}]
+    time = style.whole_numbers(
+        text(f"{capital(counted(2, model.labels.step)[2:])} from now"), len(steps)
+    )
+    room = 0.1 * (1 - lowest) + 0.002
+    y = chance_axis("Chance") | {"range": [lowest - room, 1 + room / 2], "tickformat": ".3~%"}
+    return new_chart(traces, time, y, height=320, showlegend=True)

@@ -19,13 +19,14 @@ from plainpolicy.policy.value.team import follow, machines_of
 from plainpolicy.result import Result
 from plainpolicy.result.details import SilenceDetails
 from plainpolicy.telling import rounding
+from plainpolicy.telling.lay_terms import method_words
 from plainpolicy.telling.rounding import sign
 from plainpolicy.telling.teams import card_opening, member_rules, own_member
 
 _MOST_RULES = 8
 """Fewer than for one plan, since the members' drawings stand side by side."""
 
-_METHODS = {"ohsvi": "Every history (ohsvi)", "tpe": "Latest steps (tpe)", "lpe": "Merged (lpe)"}
+_METHODS = {method: method_words(method) for method in ("ohsvi", "tpe", "lpe")}
 _CARD_STYLE = (
     "body{font:14pt/1.45 Georgia,serif;margin:2em}"
     "section{border:2px solid;border-radius:.6em;padding:0 1.2em;margin-bottom:2em}"

@@ -10,6 +10,7 @@ from plainpolicy.plots import style
 from plainpolicy.plots.style import Chart, Trace, line, new_chart, text
 from plainpolicy.result import Result
 from plainpolicy.result.details import SmallPlanDetails
+from plainpolicy.telling.lay_terms import method_words
 from plainpolicy.telling.rounding import sign
 from plainpolicy.watch import Progress
 
@@ -50,7 +51,7 @@ def methods_against_size(
 ) -> Chart:
     """What each method's plans earn for N = 1, 2, ..."""
     traces = [
-        _earned(model, results, text(name), index)
+        _earned(model, results, method_words(name), index)
         for index, (name, results) in enumerate(methods.items())
     ]
     return _by_size(model, traces, max(map(len, methods.values()), default=1), bound)
@@ -75,7 +76,8 @@ def _shown(model: Model, values: Sequence[float | None]) -> Floats:
 
 
 def _earned(model: Model, results: Sequence[Result], name: str, index: int) -> Trace:
-    values = _shown(model, [result.value for result in results])
+    fitting = (r.value if r.policy.size <= size else None for size, r in enumerate(results, 1))
+    values = _shown(model, list(fitting))
     trace = line(np.arange(1, len(results) + 1), values, name, *style.neutral_look(index), width=4)
     trace |= {"mode": "lines+markers", "marker": {"size": 11, "symbol": style.look(index).symbol}}
     if any(result.value_error for result in results):

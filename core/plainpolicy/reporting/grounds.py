@@ -13,8 +13,10 @@ from plainpolicy.model.team import TeamModel
 from plainpolicy.policy.forms.plans import Sites, Team
 from plainpolicy.reporting.layout import Piece
 from plainpolicy.telling import blocks, rounding
-from plainpolicy.telling.results import ENDINGS, discounting, earns
+from plainpolicy.telling.lay_terms import method_words, without_flags
+from plainpolicy.telling.results import ENDINGS, discounting, earns, has_budget
 from plainpolicy.telling.rounding import sign
+from plainpolicy.telling.scenarios import figure_table
 
 _MOST_NAMES, _MOST_ROWS, _MOST_SITES, _LIKELIEST = 12, 40, 6, 4
 
@@ -42,6 +44,8 @@ def assumptions(found: Findings) -> Iterator[Piece]:
         yield blocks.say(f"The model was read from {_some([file.name for file in source.files])}.")
     if source.edited is not None and (source.case or source.files):
         yield blocks.say("It was then edited. The figures below are the edited ones.")
+    if model.figures:
+        yield figure_table(model)
     step = model.labels.step
     span = f"covers {words.counted(model.horizon, step)}" if model.horizon else "has no end"
     yield blocks.say(f"The plan {span}.", discounting(model))
@@ -64,12 +68,18 @@ def method(found: Findings) -> Iterator[Piece]:
             "Each member acts on what it alone has seen (a Dec-POMDP). A search over the chances "
             "of the members’ joint histories found the plans, and a limit that no plans can pass."
         )
-    elif isinstance(policy, Sites):
+    elif isinstance(policy, Sites) or has_budget(found.lead.result):
         how = (
             "Each site is a partially observable Markov decision process (POMDP). Plans were found "
             "for each site at many prices of money, and a linear program chose among them within "
             "the budget. The prices give a limit that no plan in budget can pass."
         )
+        if found.lead.result.method == "hard":
+            how = (
+                "The problem is a partially observable Markov decision process (POMDP). A search "
+                "among the plans that can pay for every run found this one, and a limit that none "
+                "of them can pass."
+            )
     else:
         how = (
             "The problem is a partially observable Markov decision process (POMDP): the state "
@@ -88,7 +98,7 @@ def method(found: Findings) -> Iterator[Piece]:
     )
     results = {"The brief’s plan": found.lead} | found.others
     rows = [
-        [name, r.method or "–", words.capital(ENDINGS[r.status])]
+        [name, method_words(r.method) or "–", words.capital(ENDINGS[r.status])]
         for name, (_, r) in results.items()
     ]
     yield blocks.table("Methods", ["Plan", "Method", "How the search ended"], rows)
@@ -100,7 +110,7 @@ def _tables(model: Model) -> Iterator[Piece]:
         *(_names(model, kind) for kind in ("state", "action", "observation")),
         f"At the start: {_chances(csr_array(model.start[None, :]), 0, model.states)}.",
     )
-    yield from map(blocks.note, model.notices)
+    yield from map(blocks.note, map(without_flags, model.notices))
     if size * actions > _MOST_ROWS:
         yield blocks.note("The tables are too large to print.")
         return
@@ -118,7 +128,7 @@ def _tables(model: Model) -> Iterator[Piece]:
                 model.states[state],
                 _chances(stage.transitions, row, model.states),
                 _chances(stage.detection, row, model.observations),
-                *(rounding.number(float(table[action, state])) for table in amounts),
+                *(rounding.as_given(float(table[action, state])) for table in amounts),
             ]
         )
     spends = ["Spends"] if len(stage.costs) == 1 else [f"Spends: {name}" for name in stage.costs]

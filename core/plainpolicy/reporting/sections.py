@@ -1,6 +1,7 @@
 """The brief, the trade-offs, the scenarios and the study's other plans."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,40 +15,56 @@ from plainpolicy.policy.forms.plans import Sites, Team
 from plainpolicy.reporting import plans
 from plainpolicy.reporting.layout import Picture, Piece, Title, together
 from plainpolicy.result.cards import CardCurve
+from plainpolicy.result.details import YearlyDetails
 from plainpolicy.result.study import Remembered, histories_in
-from plainpolicy.solvers.budget.tradeoff import BudgetCurve
+from plainpolicy.solvers.budget.tradeoff import BudgetCurve, paying_budget
 from plainpolicy.telling import blocks
-from plainpolicy.telling.budgets import enough_money, without_lottery
+from plainpolicy.telling.budgets import enough_money, pays_until, without_lottery
 from plainpolicy.telling.cards import CONDITIONS_EXPLAINED, frontier, length_table, words_of
+from plainpolicy.telling.comparison import sensitivity_told, standings_told
 from plainpolicy.telling.field import UNRECORDED
-from plainpolicy.telling.results import answer, facts, headline, is_already_best, proof, terms
+from plainpolicy.telling.lay_terms import without_flags
+from plainpolicy.telling.results import (
+    answer,
+    basis_note,
+    facts,
+    headline,
+    is_already_best,
+    proof,
+    terms,
+)
 from plainpolicy.telling.rounding import sign
 from plainpolicy.telling.scenarios import pinned_table
 from plainpolicy.telling.sizes import cost_of_size
 from plainpolicy.telling.teams import conferring
+from plainpolicy.telling.yearly import spend_table
 
 _WIDE = (620, 220)
 _LONGEST_ADVICE = 520
 _RULES_PRINTED = 20
+_BRIEF_ROWS = 10
 _BOUND = "No plan can do better"
 
 
 def brief(found: Findings) -> Iterator[Piece]:
-    """The first page."""
+    """The first page, which stands alone for a decision-maker."""
     (subject, result), model = found.lead, first_model(found.lead.model)
-    if sizes := found.sizes:
-        cost = cost_of_size(model, sizes, result.value)
-    else:
-        cost = f"The plan has {words.counted(result.policy.size, 'rule')} in all."
     told, *rest = answer(subject, result)
     yield blocks.headline(style.shorten(told.text, _LONGEST_ADVICE))
-    yield from rest
+    yield from (replace(each, most=_BRIEF_ROWS) if each.kind == "table" else each for each in rest)
     if not _has_lines(found.lead):
         yield from plans.at_a_glance(found.lead, brief=True)
+    yield Title("What it achieves, and what it costs", 2)
+    yield from standings_told(model, found.standings)
     yield plans.outcomes(found.lead)
-    yield Title("What simplicity cost", 2)
-    yield blocks.say(cost, *without_lottery(model, result)[:1], proof(subject, result))
-    yield blocks.note(terms(subject, result))
+    if found.sensitivity:
+        yield Title("The assumption that matters most", 2)
+        yield blocks.say(
+            sensitivity_told(first_model(found.study.source.subject), found.sensitivity)
+        )
+    cost = cost_of_size(model, found.sizes, result.value) if found.sizes else ""
+    lottery = without_lottery(model, result)[:1]
+    yield blocks.note(cost, *lottery, proof(subject, result), terms(subject, result))
 
 
 def the_plan(found: Findings) -> Iterator[Piece]:
@@ -55,16 +72,19 @@ def the_plan(found: Findings) -> Iterator[Piece]:
     lead = found.lead
     if len(told := answer(*lead)[0].text) > _LONGEST_ADVICE:
         yield blocks.say(told)
-    if _has_lines(lead) or plans.is_cramped(lead):
+    if yearly := YearlyDetails.find(lead.result):
+        yield from (b for b in answer(*lead) if b.kind == "table" and len(b.items) > _BRIEF_ROWS)
+        yield spend_table(first_model(lead.model), yearly)
+    elif _has_lines(lead) or plans.is_cramped(lead):
         yield from plans.at_a_glance(lead)
-    if not _has_lines(lead):
+    if yearly or not _has_lines(lead):
         yield from plans.every_rule(lead)
-    yield from blocks.notices(lead.result.notices)
+    yield from blocks.notices(map(without_flags, lead.result.notices))
 
 
 def _has_lines(plan: Remembered) -> bool:
-    """Whether the first page has the lines of a card, which leave no room for its flow chart."""
-    return any(block.kind == "rules" for block in answer(*plan))
+    """Whether the first page has a card's lines or a table, which leave no room for a picture."""
+    return any(block.kind in ("rules", "table") for block in answer(*plan))
 
 
 def trade_offs(found: Findings) -> Iterator[Piece]:
@@ -101,7 +121,7 @@ def other_plans(found: Findings) -> Iterator[Piece]:
             yield from plans.every_rule(plan)
         yield plans.outcomes(plan)
         yield blocks.say(*without_lottery(first_model(plan.model), plan.result), proof(*plan))
-        yield blocks.note(terms(*plan), *plan.result.notices)
+        yield blocks.note(terms(*plan), *map(without_flags, plan.result.notices))
     for name, reason in found.unusable.items():
         yield blocks.say(f"“{name}” is left out. {reason}")
 
@@ -131,6 +151,7 @@ def _made_for(found: Findings, label: str) -> str:
     if label not in found.study.current:
         return f"{about} It was found before the model last changed."
     if isinstance(own, Model) and isinstance(ours, Model):
+        ours = ours.replace(horizon=own.horizon) if own.horizon else ours
         same = is_model(own, ours) or is_model(own, ours.before_costs())
         return about + " Some of its figures differ from those under Assumptions." * (not same)
     return about
@@ -155,7 +176,7 @@ def _against_length(model: Model, cards: CardCurve, lead: Remembered) -> Iterato
     alt = "Value against the length of the card. The table below has the figures."
     table = length_table(model, cards)
     yield together(blocks.heading(table.text), Picture(drawn, "", alt))
-    yield from (table, blocks.note(CONDITIONS_EXPLAINED))
+    yield from (table, blocks.note(basis_note(model), CONDITIONS_EXPLAINED))
 
 
 def _against_budget(curve: BudgetCurve, lead: Remembered) -> Piece:
@@ -181,7 +202,7 @@ def _against_budget(curve: BudgetCurve, lead: Remembered) -> Piece:
         blocks.say(
             enough_money(model, curve.cheapest, curve.enough),
             "The budget binds on average.",
-            "Here, value is the benefit alone: the spend is not taken off it."
-            * bool(model.charged),
+            "" if (paying := paying_budget(curve)) is None else pays_until(model, paying),
+            basis_note(model, net=False),
         ),
     )

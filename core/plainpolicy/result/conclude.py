@@ -20,6 +20,7 @@ from plainpolicy.policy.forms.plans import Plan, graphs_in
 from plainpolicy.policy.value.breaches import UNPROVED
 from plainpolicy.policy.value.evaluate import Evaluation, evaluate_mended, evaluate_plan
 from plainpolicy.policy.value.risk import chance_of_reaching
+from plainpolicy.policy.value.yearly import YearlyLimit
 from plainpolicy.result.details import Details, EvaluationDetails, with_details
 from plainpolicy.result.result import Result, Status
 
@@ -71,6 +72,7 @@ class Limits:
         conditions: the most conditions of a card.
         budget: the most expected spend.
         hard_budget: the most that any one run may spend.
+        yearly: a limit on the spend of each year.
         floor: the least that any one run may earn.
         risks: the most chance, at each site, of ever reaching each of these states.
         lotteries: whether the plan may draw lots.
@@ -80,6 +82,7 @@ class Limits:
     conditions: int | None = None
     budget: float | None = None
     hard_budget: float | None = None
+    yearly: YearlyLimit | None = None
     floor: float | None = None
     risks: Mapping[str, float] = field(default_factory=dict)
     lotteries: bool = True
@@ -186,6 +189,11 @@ def allowance(budget: float, ordinary_spend: float) -> float:
     return budget + 1e-10 * abs(budget) + 1e-15 * ordinary_spend
 
 
+def yearly_allowance(limit: YearlyLimit, subject: Subject) -> float:
+    """The yearly budget, and as much more as rounding can add to an equal spend."""
+    return limit.amount + 1e-9 * abs(limit.amount) + 1e-14 * ordinary_total(subject, of_costs=True)
+
+
 def _rounding(figure: float, subject: Subject, of_costs: bool = False) -> float:
     return _RELATIVE_ROUNDING * abs(figure) + _SUM_ROUNDING * ordinary_total(subject, of_costs)
 
@@ -251,6 +259,10 @@ def _within(limits: Limits, earned: Evaluation) -> tuple[float | None, float | N
         most = math.inf if earned.most_spent is None else earned.most_spent
         if most - budget > _rounding(budget, subject, of_costs=True):
             raise SolverError(f"One run can spend {most:.12g} of a budget of {budget:.12g}.")
+    if (yearly := limits.yearly) is not None:
+        needed = yearly.needed(earned.chains) if earned.chains else math.inf
+        if needed > yearly_allowance(yearly, subject):
+            raise SolverError(f"The plan needs {needed:.12g} a year, of {yearly.amount:.12g}.")
     if (floor := limits.floor) is not None:
         worst = -math.inf if earned.worst_case is None else earned.worst_case
         if floor - worst > _rounding(floor, subject):

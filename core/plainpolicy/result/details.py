@@ -150,6 +150,25 @@ class HardBudgetDetails(Details):
     least_budget: float
 
 
+class YearlyDetails(Details):
+    """A plan within a yearly budget. Nothing in ``spend_by_year`` is discounted."""
+
+    yearly: float
+    carry_over: bool
+    hard: bool
+    spend_by_year: list[float]
+    most_spent_by_year: list[float]
+    net_value: float | None = None  # Where the model's reward includes costs, the value after them.
+    lottery_gain: float | None = None  # What drawing lots adds to the best plan found without.
+
+
+class NetDetails(Details):
+    """A plan within a budget whose value is after costs, with its ``benefit`` before them."""
+
+    net: bool
+    benefit: float
+
+
 class ThresholdDetails(Details):
     """For each step, the ``lowest`` beliefs at which ``action`` is taken."""
 

@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from plainpolicy.model import Model
 from plainpolicy.model.problem import Problem, Upload
 from plainpolicy.model.subject import Subject
+from plainpolicy.policy.forms.plans import Sites, Team
 from plainpolicy.policy.value.evaluate import evaluate_plan
 from plainpolicy.result.conclude import conclude
 from plainpolicy.result.result import Result
@@ -13,11 +15,13 @@ from plainpolicy.result.result import Result
 SMALL_PLAN, FIRST_PLAN = "Small plan", "First plan"
 """The labels of a plan whose size was chosen, and of one that was found without being asked for."""
 
-# The study format keeps these three among its settings. Whoever records a scenario or a history
+# The study format keeps these among its settings. Whoever records a scenario, a history or a choice
 # stores it under these keys. Every other setting is opaque to the core.
 SCENARIOS = "what-if.pinned"
 HISTORY = "field-guide.history-"  # Followed by a word that tells one history from another.
 FIRST_STEP = "field-guide.first"
+PRACTICE = "what-if.rules"  # What is done today, as a graph.
+CHOSEN = "chosen-plan"  # Its "label", and the "settings" of the page that found it.
 
 _ALTERED = (
     "The figures saved with this plan are not what it earns on its model, so they were dropped "
@@ -49,6 +53,22 @@ class Study:
     attachments: dict[str, Upload] = field(default_factory=dict)
     plans: dict[str, Remembered] = field(default_factory=dict)
     current: set[str] = field(default_factory=set)
+
+
+def chosen_label(study: Study) -> str:
+    """The label of the chosen plan; "" for the plan that Start shows.
+
+    A study that records no choice leads with its small plan, or its latest for sites or a team.
+    """
+    if isinstance(choice := study.settings.get(CHOSEN), dict):
+        return (
+            label if isinstance(label := choice.get("label"), str) and label in study.plans else ""
+        )
+    current = {label: plan for label, plan in study.plans.items() if label in study.current}
+    if isinstance(study.source.given, Model):
+        return SMALL_PLAN if SMALL_PLAN in current else ""
+    several = (n for n in reversed(current) if isinstance(current[n].result.policy, Sites | Team))
+    return next((label for label in several if label != FIRST_PLAN), "")
 
 
 def scenarios_in(study: Study) -> dict[str, Any]:

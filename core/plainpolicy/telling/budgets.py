@@ -21,7 +21,7 @@ from plainpolicy.result.details import (
 from plainpolicy.telling import blocks, instructions, rounding
 from plainpolicy.telling.blocks import Block, Fact
 from plainpolicy.telling.plans import advice
-from plainpolicy.telling.results import earns, overspend_fact, value_fact
+from plainpolicy.telling.results import basis_note, earns, overspend_fact
 
 _BRIEF = 160  # Characters. A longer plan is only counted where it stands beside another.
 _MOST_TOLD = 30
@@ -78,7 +78,10 @@ def site_table(
     when = counted(sites[0].horizon or _OUTCOME_STEPS, sites[0].labels.step)
     return [
         blocks.table("Each site’s share, outcome and plan", columns, rows, most),
-        blocks.note(f"Outcome: the chance that {listed(goals)} after {when}." if goals else ""),
+        blocks.note(
+            basis_note(sites[0]),
+            f"Outcome: the chance that {listed(goals)} after {when}." if goals else "",
+        ),
     ]
 
 
@@ -86,13 +89,11 @@ def price_fact(model: Model, result: Result) -> Fact:
     """What one more unit of money would do."""
     price = AllocationDetails.of(result).price
     label = "One more unit " + ("saves" if model.is_cost else "adds")
-    return Fact(label, rounding.roughly(price), model.labels.unit, rounding.precisely(price))
+    return Fact(label, rounding.number(price), model.labels.unit, rounding.precisely(price))
 
 
 def further_facts(model: Model, result: Result) -> Iterator[Fact]:
     """The figures of a plan within a budget that only an analyst asks for."""
-    if (net_value := BudgetDetails.of(result).net_value) is not None:
-        yield value_fact(model, f"{earns(model)} after costs", net_value)
     if AllocationDetails.find(result):
         yield price_fact(model, result)
     if (departure := DepartureDetails.find(result)) and departure.departure_chance:
@@ -111,11 +112,11 @@ def without_lottery(model: Model, result: Result) -> list[str]:
         return []
     told = [
         f"Without a lottery: the best single plan found has {counted(single.size, 'rule')}. It "
-        f"gives up {rounding.with_unit(model, rounding.roughly(single.gives_up))} and spends "
+        f"gives up {rounding.with_unit(model, rounding.number(single.gives_up))} and spends "
         f"{rounding.number(single.spend)}."
     ]
     if (more := single.cheaper_plan_gives_up or 0.0) > 1.01 * single.gives_up:
-        more_lost = rounding.roughly(more)
+        more_lost = rounding.number(more)
         told.append(f"Simply taking the cheaper plan of the lottery gives up {more_lost}.")
     return told
 
@@ -153,7 +154,19 @@ def enough_money(model: Model, cheapest: float, enough: float) -> str:
     """Where the budget curve flattens."""
     if enough <= cheapest:
         return "The cheapest plan is also the best."
-    return f"More money stops helping at about {rounding.money(model, rounding.roughly(enough))}."
+    return f"More money stops helping at about {rounding.money(model, rounding.number(enough))}."
+
+
+def pays_until(model: Model, amount: float, yearly: bool = False) -> str:
+    """Where more money stops paying for itself."""
+    if amount <= 0:
+        return "No spending pays for itself here."
+    told = rounding.money(model, float(rounding.rounded_up(amount, 3)))
+    told += f" a {model.labels.step}" * yearly
+    back = "saves" if model.is_cost else "earns"
+    return (
+        f"More money stops paying for itself at {told}: beyond that it {back} less than it costs."
+    )
 
 
 def if_hard(model: Model, points: Sequence[tuple[float, float]], budget: float) -> str:
@@ -180,7 +193,7 @@ def promised_and_real(model: Model, result: Result) -> list[Block]:
     if repair.repaired:
         rows.append(row("Real, before repair", repair.unrepaired_value, repair.unrepaired_spend))
     rows.append(row("Real: the plan above", result.value, result.spend))
-    spends = f"Spends (budget {rounding.number(BudgetDetails.of(result).budget)})"
+    spends = f"Spends (budget {rounding.as_given(BudgetDetails.of(result).budget)})"
     caution = "The grid only approximates beliefs, so its own figures are never the ones to use."
     return [
         blocks.table("Promised and real", ["Figures", earns(model), spends], rows),

@@ -25,7 +25,7 @@ def online_runs(model: Model, result: Result) -> str:
     if (online := OnlineDetails.find(result)) is None:
         return ""
     mean, worst = (rounding.shown(model, v) for v in (online.runs_mean, online.runs_lowest))
-    error = "" if online.runs_error is None else f" ± {rounding.roughly(online.runs_error, 2)}"
+    error = "" if online.runs_error is None else f" ± {rounding.number(online.runs_error, 2)}"
     return (
         f"Simulated runs of G-POMCP: {online.runs:,}, with a mean of {mean}{error} and a "
         f"{'highest' if model.is_cost else 'lowest'} of {worst}. The plan records its decisions, "

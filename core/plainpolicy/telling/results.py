@@ -4,10 +4,11 @@ The figures come from the result, and so from the evaluator. A result may also c
 which is why its details are looked for with ``find`` and never assumed.
 """
 
+import math
 from collections.abc import Iterator
 
 from plainpolicy.model import Model
-from plainpolicy.model.subject import Subject, first_model, models_of
+from plainpolicy.model.subject import SiteModels, Subject, first_model, models_of
 from plainpolicy.model.team import TeamModel
 from plainpolicy.model.words import counted
 from plainpolicy.policy.forms.plans import Graph, Sites, Team, Vectors, graphs_in
@@ -17,14 +18,17 @@ from plainpolicy.result.details import (
     EvaluationDetails,
     FloorDetails,
     HardBudgetDetails,
+    NetDetails,
     SilenceDetails,
     SmallPlanDetails,
+    YearlyDetails,
 )
 from plainpolicy.telling import blocks, rounding
 from plainpolicy.telling.blocks import Block, Fact
 from plainpolicy.telling.plans import advice, as_a_card
 from plainpolicy.telling.teams import silence_words, team_summary
 from plainpolicy.telling.vectors import score_table
+from plainpolicy.telling.yearly import year_by_year, yearly_terms, yearly_words
 from plainpolicy.watch import Progress
 
 _ROUNDING = 1e-9
@@ -57,8 +61,21 @@ def what_to_do(subject: Subject, result: Result) -> list[Block]:
     if result.card and isinstance(plan, Graph):
         first, *lines = as_a_card(model, plan, result.card)
         return [blocks.headline(first.text, already_best(result)), *lines]
+    if (yearly := YearlyDetails.find(result)) and isinstance(plan, Graph):
+        return [blocks.headline(outcome(subject, result)), *year_by_year(model, plan, yearly)]
     table = score_table(model, plan) if isinstance(plan, Vectors) else []
     return [blocks.headline(*headline(subject, result)), *table]
+
+
+def in_a_phrase(model: Model, result: Result) -> str:
+    """A plan by its limit, or else by its size."""
+    if yearly := YearlyDetails.find(result):
+        return f"{rounding.as_given(yearly.yearly)} a {model.labels.step}"
+    if budget := BudgetDetails.find(result):
+        return f"{rounding.as_given(budget.budget)} in all"
+    if floor := FloorDetails.find(result):
+        return f"at worst {rounding.floor(model, floor.floor)}"
+    return counted(result.policy.size, "vector" if isinstance(result.policy, Vectors) else "rule")
 
 
 def is_already_best(result: Result) -> bool:
@@ -96,15 +113,17 @@ def outcome(subject: Subject, result: Result, cheapest: tuple[float, float] | No
     if floor := FloorDetails.find(result):
         return _promise(model, result, floor)
     sites = counted(len(result.policy.sites), "site") if isinstance(result.policy, Sites) else ""
-    if budget is not None:
-        told = f"A budget of {rounding.money(model, budget.budget)}" + f" over {sites}" * bool(
-            sites
-        )
+    if yearly := YearlyDetails.find(result):
+        told = f"A budget of {yearly_words(model, yearly)}" + f" over {sites}" * bool(sites)
+    elif budget is not None:
+        given = rounding.money(model, rounding.as_given(budget.budget))
+        told = f"A budget of {given}" + f" over {sites}" * bool(sites)
     elif sites:
         told = f"The plan for {sites}"
     else:
         return ""
     told += f" {'leaves' if model.is_cost else 'earns'} {rounding.amount(model, result.value)}"
+    told = f"{told} {basis_of(subject, result)}".strip()
     if cheapest is None:
         return f"{told}."
     base = "spending nothing" if abs(cheapest[0]) < 1e-12 else "the cheapest plan"
@@ -120,7 +139,10 @@ def _promise(model: Model, result: Result, details: FloorDetails) -> str:
     given_up = rounding.number(rounding.difference(details.unconstrained_value, result.value))
     worse = "more" if model.is_cost else "less"
     price = "the same as" if given_up == "0" else f"which is {given_up} {worse} than"
-    return f"{opening}. On average {rounding.shown(model, result.value)}, {price} with no promise."
+    return (
+        f"{opening} {basis(model)}".strip()
+        + f". On average {rounding.shown(model, result.value)}, {price} with no promise."
+    )
 
 
 def value_fact(model: Model, label: str, value: float, error: float = 0.0) -> Fact:
@@ -150,11 +172,57 @@ def earnings_fact(subject: Subject, result: Result) -> Fact:
     model = first_model(subject)
     label = earns(model) + " (simulated)" * bool(result.value_error)
     fact = value_fact(model, label, result.value, result.value_error)
-    if budget := BudgetDetails.find(result):
-        basis = " before costs" * (budget.net_value is not None)
-    else:
-        basis = " after costs" * bool(model.charged)
-    return fact._replace(unit=(fact.unit + basis).strip())
+    return with_basis(fact, basis_of(subject, result))
+
+
+def with_basis(fact: Fact, told: str) -> Fact:
+    """A value that says whether it is before or after costs."""
+    return fact._replace(unit=f"{fact.unit} {told}".strip())
+
+
+def basis_note(model: Model, net: bool | None = None) -> str:
+    """The :func:`basis` of all the values in a table, as a sentence."""
+    told = basis(model, net)
+    return f"{'Costs are given' if model.is_cost else 'Values are'} {told}." * bool(told)
+
+
+def basis(model: Model, net: bool | None = None) -> str:
+    """Words to follow a value, which say whether what is spent has been counted in it.
+
+    Left out, ``net`` is as the model has it. A model that does not say what it spends needs none.
+    """
+    if not model.cost_names:
+        return ""
+    if bool(model.charged) if net is None else net:
+        return "including the spend" if model.is_cost else "after costs"
+    return "apart from the spend" if model.is_cost else "before costs"
+
+
+def basis_of(subject: Subject, result: Result) -> str:
+    """The :func:`basis` of a result's value."""
+    net = True if NetDetails.find(result) else False if has_budget(result) else None
+    return basis(first_model(subject), net)
+
+
+def has_budget(result: Result) -> bool:
+    """Whether a plan was made to keep to a budget, in all or by the year."""
+    return bool(BudgetDetails.find(result) or YearlyDetails.find(result))
+
+
+def valued_on(sites: SiteModels, result: Result) -> SiteModels:
+    """The models on which the plan of a result earns its ``value``."""
+    if NetDetails.find(result):
+        return sites.after_costs()
+    return sites.before_costs() if has_budget(result) else sites
+
+
+def other_basis_facts(model: Model, result: Result) -> Iterator[Fact]:
+    """The value after costs if the result's own is before them, and the other way round."""
+    limit = BudgetDetails.find(result) or YearlyDetails.find(result)
+    if gross := NetDetails.find(result) or EvaluationDetails.find(result):
+        yield value_fact(model, f"{earns(model)} {basis(model, False)}", gross.benefit)
+    elif limit and limit.net_value is not None:
+        yield value_fact(model, f"{earns(model)} {basis(model, True)}", limit.net_value)
 
 
 def facts(subject: Subject, result: Result) -> list[Fact]:
@@ -168,11 +236,16 @@ def facts(subject: Subject, result: Result) -> list[Fact]:
         found.append(Fact("Conditions", f"{small.conditions:,}"))
     found.append(earnings_fact(subject, result))
     if result.spend is not None:
-        found.append(money_fact(model, "Spends", result.spend))
+        spends, budget = money_fact(model, "Spends", result.spend), BudgetDetails.find(result)
+        if budget and float(f"{result.spend:.3g}") > budget.budget:  # It would seem to overspend.
+            spends = spends._replace(figure=rounding.number(result.spend, 7))
+        found.append(spends)
     if result.overspend_chance is not None:
         found.append(overspend_fact(result))
     if result.worst_case is not None:
-        found.append(floor_fact(model, "At worst", result.worst_case))
+        found.append(
+            with_basis(floor_fact(model, "At worst", result.worst_case), basis_of(subject, result))
+        )
     return found
 
 
@@ -195,8 +268,7 @@ def sharing_fact(team: TeamModel, result: Result) -> Fact:
 def search_facts(subject: Subject, result: Result) -> Iterator[Fact]:
     """What an analyst asks next: the bounds, what the method expected, and how it ended."""
     model = first_model(subject)
-    if evaluation := EvaluationDetails.find(result):
-        yield value_fact(model, f"{earns(model)} before costs", evaluation.benefit)
+    yield from other_basis_facts(model, result)
     if result.lower_bound is not None and result.upper_bound is not None:
         ends = sorted(
             rounding.sign(model) * end for end in (result.lower_bound, result.upper_bound)
@@ -218,7 +290,10 @@ def gap_fact(model: Model, gap: float) -> Fact:
 def bounds_so_far(model: Model, progress: Progress) -> Block:
     """Where a search stands."""
     bounds = {"Reached so far": progress.lower_bound, "No plan can beat": progress.upper_bound}
-    return blocks.figures(*(value_fact(model, k, v) for k, v in bounds.items() if v is not None))
+    found = [value_fact(model, label, at) for label, at in bounds.items() if at is not None]
+    if progress.upper_bound is not None and math.isfinite(progress.upper_bound):
+        found[-1] = found[-1]._replace(figure=rounding.limit(model, progress.upper_bound))
+    return blocks.figures(*found)
 
 
 def proof(subject: Subject, result: Result) -> str:
@@ -226,17 +301,20 @@ def proof(subject: Subject, result: Result) -> str:
     model, rival = first_model(subject), "no plan"
     if isinstance(result.policy, Team):
         rival = "no silent team"
-    elif BudgetDetails.find(result):
+    elif has_budget(result):
         rival = "no plan in budget"
     elif FloorDetails.find(result):
         rival = "no plan that keeps this floor"
     if result.upper_bound is None:
         return "Nothing is proved about how far this is from the best."
     if result.value_error:
-        return f"Proved: {rival} can do better than {rounding.amount(model, result.upper_bound)}."
+        most = rounding.with_unit(model, rounding.limit(model, result.upper_bound))
+        return f"Proved: {rival} can do better than {'a cost of ' * model.is_cost}{most}."
     gap = result.upper_bound - result.value
     if gap <= _ROUNDING * abs(result.value) or rounding.number(gap) == "0":
         return f"Proved: {rival} can do better."
+    if gap <= 1e-4 * abs(result.value):
+        return f"Proved: {rival} can do better by more than 0.01%."
     room = rounding.with_unit(model, float(rounding.rounded_up(gap, 2)))
     return f"Proved: {rival} can do better by more than {room}."
 
@@ -252,7 +330,7 @@ def terms(subject: Subject, result: Result | None = None) -> str:
     if result and (budget := BudgetDetails.find(result)):
         gross = " Value is the benefit alone: the spend is not taken off it."
         told = budget_terms(model, hard=HardBudgetDetails.find(result) is not None)
-        return told + gross * (budget.net_value is not None)
+        return told + gross * (budget.net_value is not None and not model.is_cost)
     fading = f", each {model.labels.step} counting {_discount(model)} of the one before"
     totals = f"totals over {_span(model)}{fading * (model.discount < 1)}."
     if result and (floor := FloorDetails.find(result)):
@@ -260,6 +338,8 @@ def terms(subject: Subject, result: Result | None = None) -> str:
         worse = "costs more" if model.is_cost else "earns less"
         return f"No run {worse} than {limit}. Amounts are {totals}"
     told = f"Amounts are expected {totals}"
+    if result and (yearly := YearlyDetails.find(result)):
+        return f"{yearly_terms(model, yearly)} Other amounts are expected {totals}"
     small = SmallPlanDetails.find(result) if result else None
     if not result or small is None or small.share is None or is_already_best(result):
         return told

@@ -1,40 +1,48 @@
 """How figures are rounded and given their units."""
 
 import math
-from decimal import ROUND_FLOOR, Context
+from decimal import ROUND_FLOOR, Context, Decimal
 
 from plainpolicy.model import Model
 
 
-def number(value: float) -> str:
-    """A figure as people write it.
+def number(value: float, digits: int = 3) -> str:
+    """A figure as people write it, to three significant digits.
 
     >>> [number(x) for x in (1405.287, 19.3714, 0.04567, -20.0, 1e-13)]
-    ['1,405.3', '19.37', '0.04567', '-20', '0']
+    ['1,410', '19.4', '0.0457', '-20', '0']
     """
     if not math.isfinite(value):
         return "unlimited"
-    if abs(value) < 1e-9:
-        return "0"
-    decimals = 0 if abs(value) >= 1e4 else max(1, 3 - math.floor(math.log10(abs(value))))
-    text = f"{value:,.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if decimals else text
+    return "0" if abs(value) < 1e-9 else f"{Decimal(f'{value:.{digits}g}'):,f}"
 
 
-def percent(chance: float) -> str:
-    """A chance or share, never rounded to none or all unless it is.
+def as_given(value: float) -> str:
+    """A figure that the user gave, or one of the model's own, which is therefore not rounded.
 
-    >>> [percent(x) for x in (0.25, 0.004, 0.9996, 1)]
-    ['25%', '0.4%', '99.96%', '100%']
+    >>> as_given(40_000.0), as_given(18.784)
+    ('40,000', '18.784')
     """
-    edge = min(chance, 1 - chance)
-    decimals = 0 if edge >= 0.01 or edge < 1e-6 else -2 - math.floor(math.log10(edge))
-    return f"{100 * chance + 0.0:.{decimals}f}%".replace("-0%", "0%")
+    return number(value, 10)
 
 
-def roughly(value: float, digits: int = 3) -> str:
-    """A figure that is known only to a few significant digits."""
-    return number(float(f"{value:.{digits}g}"))
+def percent(chance: float, threshold: float | None = None) -> str:
+    """A chance or share, to three significant digits or as many as tell it from all.
+
+    It is never rounded up to a whole percent or to the ``threshold``, nor down to none.
+
+    >>> [percent(x) for x in (0.25, 0.94501, 0.9496, 0.004, 0.9996, 1 - 1e-9, 1)]
+    ['25%', '94.5%', '94.9%', '0.4%', '99.96%', 'over 99.999%', '100%']
+    """
+    share = round(100 * chance, 10)
+    if 0 < share < 0.001 or 99.999 < share < 100:
+        return "under 0.001%" if share < 1 else "over 99.999%"
+    digits = 2 - math.floor(math.log10(100 - share)) if 99.9 < share < 100 else 3
+    shown = float(f"{share:.{digits}g}")
+    passed = threshold is not None and share < round(100 * threshold, 10) <= shown
+    if passed or (share < shown and shown.is_integer()):
+        shown = float(Context(digits, ROUND_FLOOR).create_decimal(repr(share)))
+    return f"{shown + 0.0:g}%"
 
 
 def precisely(value: float) -> str:
@@ -73,6 +81,11 @@ def shown(model: Model, value: float | None) -> str:
     return "–" if value is None else number(sign(model) * value)
 
 
+def limit(model: Model, bound: float) -> str:
+    """An upper bound on a value, rounded so that it still holds; as a cost in a cost model."""
+    return number(sign(model) * float(rounded_up(bound, 3)))
+
+
 def floor(model: Model, value: float) -> str:
     """A floor in a few figures, rounded so that it is still kept; as a cost in a cost model."""
     digits = max(4, len(f"{abs(value):.0f}") + (abs(value) < 1e4))
@@ -97,21 +110,20 @@ def money(model: Model, figure: str | float) -> str:
 
 def margin(error: float) -> str:
     """A standard error to put after a figure, or nothing if the figure is exact."""
-    return f" ± {roughly(error, 2)}" if error else ""
+    return f" ± {number(error, 2)}" if error else ""
 
 
 def share(kept: float, least: float | None = None) -> str:
     """A share of the value, which may be below nothing; a range if only ``least`` is proved.
 
     >>> share(0.79), share(1.0, 0.627), share(-0.2)
-    ('79%', '62% to 100%', 'under 0%')
+    ('79%', '62.7% to 100%', 'under 0%')
     """
     if round(kept, 4) < 0:
         return "under 0%"
     if least is None:
         return percent(round(kept, 4))
-    steps = 100 if least < 0.99 else 1000
-    low = percent(math.floor(max(least, 0) * steps) / steps)
+    low = percent(math.floor(max(least, 0) * 1000 + 1e-9) / 1000)
     return " to ".join(dict.fromkeys((low, percent(round(kept, 4)))))
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from plainpolicy.model import Model, words
+from plainpolicy.model.figures import Figure, named_figures
 from plainpolicy.model.problem import Problem
+from plainpolicy.model.ranges import is_chance
 from plainpolicy.model.words import counted
 from plainpolicy.policy.forms.plans import Graph, Plan
 from plainpolicy.result import Result
@@ -11,7 +13,15 @@ from plainpolicy.result.scenarios import Axis, Scenario, Sweep, Turn
 from plainpolicy.telling import blocks, instructions, rounding
 from plainpolicy.telling.blocks import Block, Fact
 from plainpolicy.telling.differences import differences
-from plainpolicy.telling.results import earnings_fact, earns, terms, value_fact
+from plainpolicy.telling.results import (
+    basis,
+    basis_note,
+    earnings_fact,
+    earns,
+    terms,
+    value_fact,
+    with_basis,
+)
 
 KINDS_EXPLAINED = (
     "Advice is named by its actions, in the order in which they can come up. Within one kind, the "
@@ -19,10 +29,27 @@ KINDS_EXPLAINED = (
 )
 
 
+def figure_words(figure: Figure, value: float) -> str:
+    """A value that a figure is given. Being the user's own, it has more digits than a result."""
+    return f"{100 * value:.6g}%" if is_chance(figure) else rounding.number(value, 6)
+
+
+def figure_table(model: Model) -> Block:
+    """A model's named figures, with their ranges."""
+    rows = []
+    for each in named_figures(model, derived=True):
+        doubt = " to ".join(figure_words(each, end) for end in each.doubt or ())
+        rows.append([each.label, each.name, figure_words(each, each.value), doubt or "–"])
+    return blocks.table("Named figures", ["Figure", "Name", "Value", "Range"], rows)
+
+
 def changes_words(problem: Problem, changes: Mapping[str, float]) -> str:
     """The changes of a scenario, beside today's figures."""
     changed = ((problem.figure(name), value) for name, value in changes.items())
-    told = [f"{each.label}: {to:,.6g} instead of {each.value:,.6g}." for each, to in changed]
+    told = [
+        f"{each.label}: {figure_words(each, to)} instead of {figure_words(each, each.value)}."
+        for each, to in changed
+    ]
     return " ".join(told) or "No figure differs from today’s."
 
 
@@ -40,6 +67,14 @@ def scenario_facts(model: Model, scenario: Scenario) -> Iterator[Fact]:
     if scenario.changes and scenario.loss is not None:
         lost = rounding.number(scenario.loss)
         yield Fact("Lost by keeping today’s plan", lost, model.labels.unit)
+
+
+def better_even_today(model: Model, theirs: float, ours: float) -> str:
+    """A warning if a scenario's plan beats today's on today's figures too."""
+    if theirs - ours <= 1e-4 * abs(ours):
+        return ""
+    gain = rounding.with_unit(model, theirs - ours)
+    return f"Even with today’s figures this plan does better, by {gain}."
 
 
 def pinned_table(
@@ -61,8 +96,9 @@ def pinned_table(
     return [
         blocks.table("Scenarios", ["Scenario", "What differs", "The advice", best, "Lost"], rows),
         blocks.note(
+            basis_note(problem.model),
             f"“{best}” is for the best small plan found in that scenario. “Lost” is how much worse "
-            "the plan in the brief does there."
+            "the plan in the brief does there.",
         ),
     ]
 
@@ -96,7 +132,7 @@ def line_table(model: Model, axis: Axis, line: Sequence[Scenario | None]) -> Blo
         if each is not None:
             best, kept = (rounding.shown(model, v) for v in (each.result.value, each.today_value))
             cells = [best, kept, _loss(each.loss), instructions.summary(model, each.graph)]
-        rows.append([f"{value:,.6g}", *cells])
+        rows.append([figure_words(axis.figure, value), *cells])
     columns = [axis.figure.label, "Best", "Today’s plan", "Loss", "Plan"]
     return blocks.table("The plan at each value", columns, rows)
 
@@ -105,7 +141,12 @@ def turns_told(found: Sweep) -> list[Block]:
     """The values at which the kind of advice changes."""
     title, varied = "Where the advice changes", {a.figure.name: a.figure for a in found.axes}
     rows = [
-        [(f := varied[turn.name]).label, f"{f.value:,.6g}", turn_words(turn), *turn[3:]]
+        [
+            (f := varied[turn.name]).label,
+            figure_words(f, f.value),
+            turn_words(turn, is_chance(f)),
+            *turn[3:],
+        ]
         for turn in found.turns
     ]
     none = "No figure alone changes the kind of advice at any value that was tried."
@@ -118,13 +159,15 @@ def turns_told(found: Sweep) -> list[Block]:
     ]
 
 
-def turn_words(turn: Turn) -> str:
+def turn_words(turn: Turn, in_percent: bool = False) -> str:
     """Where the advice changes, in as many digits as the two ends agree on.
 
     >>> turn_words(Turn("cost", 27.41, 27.44, "", "")), turn_words(Turn("sites", 2, 3, "", ""))
     ('about 27.4', 'between 2 and 3')
     """
-    for digits in (4, 3, 2):
+    if in_percent:
+        return f"{turn_words(turn._replace(low=100 * turn.low, high=100 * turn.high))}%"
+    for digits in (3, 2):
         low, high = (float(f"{end:.{digits}g}") for end in (turn.low, turn.high))
         if low == high:
             return f"about {low:,.10g}"
@@ -158,6 +201,7 @@ def loss_table(model: Model, named: Sequence[tuple[str, Scenario]], size: int) -
         blocks.note(
             f"A scenario’s own best is the best plan of {counted(size, 'rule')} that was found for "
             "it. “Loss at most” is proved, against plans of any size.",
+            basis_note(model),
             terms(model),
         ),
     ]
@@ -179,7 +223,9 @@ def own_rules_compared(model: Model, theirs: Result, ours: Result) -> list[Block
         yours = rounding.money(model, theirs.spend)
         told.append(f"Yours spend {yours}, and ours {rounding.number(ours.spend)}.")
     pair = {f"Your rules {verb}": theirs.value, f"Ours {verb}": ours.value}
-    found = (value_fact(model, label, value) for label, value in pair.items())
+    found = (
+        with_basis(value_fact(model, label, value), basis(model)) for label, value in pair.items()
+    )
     return [blocks.headline(verdict), blocks.figures(*found), blocks.say(*told)]
 
 

@@ -10,6 +10,7 @@ from plainpolicy.result.details import SmallPlanDetails
 from plainpolicy.result.sizes import SizeCurve
 from plainpolicy.telling import blocks, rounding
 from plainpolicy.telling.blocks import Block, Fact
+from plainpolicy.telling.lay_terms import method_words
 from plainpolicy.telling.results import earns, gap_fact, value_fact
 
 MILESTONES = (0.9, 0.95, 0.99)
@@ -36,7 +37,7 @@ def milestones(curve: SizeCurve) -> Block:
 def cost_of_size(model: Model, curve: SizeCurve, value: float) -> str:
     """What a small plan that earns ``value`` gives up."""
     if curve.share(value) >= 1:
-        return "Nothing that we could find: no plan that was found does better, whatever its size."
+        return "No plan that was found does better, whatever its size."
     lost = rounding.with_unit(model, curve.best - value)
     return f"The best plan found, with no limit on its size, does better by {lost}."
 
@@ -60,7 +61,7 @@ def methods_table(
     """Each method's plan of one size. Every share is measured against the one ``curve``."""
     rows = [
         [
-            name,
+            method_words(name),
             counted(result.policy.size, "vector" if isinstance(result.policy, Vectors) else "rule"),
             rounding.shown(model, result.value) + rounding.margin(result.value_error),
             _kept(curve, result.value),

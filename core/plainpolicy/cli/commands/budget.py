@@ -15,6 +15,15 @@ def budget(
     budget: Annotated[
         float | None, Option(metavar="B", help="The most expected spend, discounted.")
     ] = None,
+    yearly: Annotated[
+        float | None, Option(metavar="B", help="The most spend in each year. Needs --horizon.")
+    ] = None,
+    carry_over: Annotated[
+        bool, Option("--carry-over", help="What a year does not spend may be spent later.")
+    ] = False,
+    net: Annotated[
+        bool, Option("--net", help="Seek the most benefit less costs, which the value then is.")
+    ] = False,
     curve: Annotated[bool, Option("--curve", help="What every budget buys.")] = False,
     costs: Annotated[
         list[str] | None,
@@ -63,6 +72,9 @@ def budget(
         result = api.budget(
             sites,
             budget,
+            yearly=yearly,
+            carry_over=carry_over,
+            net=net,
             curve=curve,
             size=size,
             method=method,

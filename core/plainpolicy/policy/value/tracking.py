@@ -10,7 +10,7 @@ from plainpolicy.jit import lean_kernel
 from plainpolicy.model import Model
 from plainpolicy.model.tables import Tables
 from plainpolicy.policy.forms.machine import numbering, unknown
-from plainpolicy.policy.forms.plans import Vectors
+from plainpolicy.policy.forms.plans import Vectors, VectorSet
 
 
 class Stack(NamedTuple):
@@ -165,3 +165,12 @@ def signature(states: Ints, mass: Floats) -> int:
     for i in range(len(states)):
         digest += signature_part(states[i], mass[i])
     return int(np.int64(digest >> np.uint64(1)))
+
+
+def over_all_states(model: Model, vectors: VectorSet) -> Floats:
+    """(K, S). Outside its own view, a vector is worse than any other."""
+    if not vectors.views:
+        return vectors.values
+    values = np.full((len(vectors), len(model.views), vectors.values.shape[1]), -1e100)
+    values[np.arange(len(vectors)), list(map(model.views.index, vectors.views))] = vectors.values
+    return values.reshape(len(vectors), -1)

@@ -104,6 +104,7 @@ class ColumnPool:
         seed: int = 0,
         scheduler: str | None = None,
         with_vectors: bool = True,
+        site_type: type[Site] = Site,
     ) -> None:
         self.models, self.risks, self.exact, self.seed = SiteModels(models), risks, exact, seed
         self.scheduler, self.with_vectors = scheduler, with_vectors
@@ -117,7 +118,7 @@ class ColumnPool:
             number = known.setdefault(benefit.fingerprint, len(known))
             if number == len(self.groups):
                 own = {state: most for state, most in risks.items() if state in model.states}
-                self.groups.append(SiteGroup(Site(benefit, own)))
+                self.groups.append(SiteGroup(site_type(benefit, own)))
             self.groups[number].count += 1
             self.group_of.append(number)
 

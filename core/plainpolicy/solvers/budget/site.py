@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model, Stage
-from plainpolicy.model.model import numbered
+from plainpolicy.model.model import numbered, with_rewards
 from plainpolicy.model.scale import ordinary_total
 from plainpolicy.model.validation import MAX_REWARD
 from plainpolicy.policy.forms.machine import Machine, machine_from, machine_of
@@ -79,8 +79,7 @@ class Site:
         a value, so the upper bounds stay valid.
         """
         steps, end = (np.maximum(part @ weights, -MAX_REWARD) for part in self.amounts)
-        stages = [stage.paying(own) for stage, own in zip(self.tracked.stages, steps, strict=True)]
-        return self.tracked.replace(stages=stages, terminal=end)
+        return with_rewards(self.tracked, steps, end)
 
     def figures(self, chain: Chain) -> Floats:
         """The exact figures of a chain on this site's model."""

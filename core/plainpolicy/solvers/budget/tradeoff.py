@@ -178,7 +178,18 @@ def round_budgets(curve: BudgetCurve) -> Floats:
     return np.round(step * (first + np.arange(math.ceil(1.1 * span / step) + 1)), digits) + 0.0
 
 
+def paying_budget(curve: BudgetCurve) -> float | None:
+    """The budget beyond which a unit of money adds less than a unit, if the two can be compared."""
+    if not curve.models.can_be_netted():
+        return None
+    return max(curve.points, key=lambda point: point[1] - point[0])[0]
+
+
 def first_budget(curve: BudgetCurve) -> float:
-    """The budget shown until one is chosen: about a third of what money can usefully buy."""
-    budgets = round_budgets(curve)
-    return float(budgets[len(budgets) // 3])
+    """The budget shown until one is chosen.
+
+    It is a third of what money can usefully buy, unless money stops paying for itself before that.
+    """
+    budgets, paying = round_budgets(curve), paying_budget(curve)
+    paid_for = len(budgets) if paying is None else int(np.searchsorted(budgets, paying, "right"))
+    return float(budgets[max(0, min(len(budgets) // 3, paid_for - 1))])

@@ -1,14 +1,17 @@
 """Today's plan, and one scenario's plan beside it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from plainpolicy.checks import check_count, check_number
 from plainpolicy.errors import InputError
+from plainpolicy.model import Model
 from plainpolicy.model.problem import Problem
 from plainpolicy.policy.forms.plans import Graph, Plan
 from plainpolicy.policy.value.evaluate import evaluate_plan
+from plainpolicy.result import Result
+from plainpolicy.result.conclude import evaluated
 from plainpolicy.result.scenarios import Scenario
 from plainpolicy.solvers.scenarios.small_graph import small_graph
 from plainpolicy.solvers.workers import map_work
@@ -55,6 +58,23 @@ def solve_today(problem: Problem, solving: Solving, watch: Watch) -> Scenario:
             break
     assert found is not None
     return Scenario({}, found, found.value)
+
+
+def plan_if_it_fits(model: Model, plan: Plan) -> Result | None:
+    """What a plan made for other figures earns on ``model``, if it can be followed there."""
+    try:
+        return replace(evaluated(model, plan), worst_case=None)
+    except InputError:
+        return None
+
+
+def scenario_of_today(
+    problem: Problem, solving: Solving, plan: Plan | None, watch: Watch
+) -> Scenario:
+    """The scenario with no change: ``plan`` if it is a graph that fits, or else the best found."""
+    if isinstance(plan, Graph) and (result := plan_if_it_fits(problem.model, plan)):
+        return Scenario({}, result, result.value)
+    return solve_today(problem, solving, watch)
 
 
 def solve_scenario(

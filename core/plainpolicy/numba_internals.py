@@ -91,7 +91,7 @@ class _Pinned:
         self._buffer = np.empty(_ROOM // 8, np.int64)
         self._address = self._buffer.ctypes.data
         _pack(parts, self._buffer)
-        if len(_pack.signatures) != len(_KNOWN) or type(parts) not in _KNOWN:  # type: ignore[attr-defined]
+        if len(_pack.overloads) != len(_KNOWN) or type(parts) not in _KNOWN:  # type: ignore[attr-defined]
             kind = numba.typeof(parts)
             if _KNOWN.setdefault(type(parts), _Reference(kind)).kind != kind:
                 raise TypeError(f"This {type(parts).__name__} differs in type from an earlier one.")

@@ -9,7 +9,7 @@ from pages.shell import navigation
 from pages.shell.frame import begin
 from pages.views import text
 from plainpolicy.errors import InputError
-from plainpolicy.formats.models.workbook.templates import DISCOUNT, TEMPLATES, Answer, Question
+from plainpolicy.formats.models.workbook.templates import DISCOUNT, TEMPLATES, Answer, FormQuestion
 from plainpolicy.model.problem import Problem
 
 WIDTHS = [5, 2, 2, 2]
@@ -20,7 +20,7 @@ def pick_words(place: Any, label: str, name: str, default: str) -> str:
     return remembered(place.text_input, label, name, default, max_chars=80)
 
 
-def pick_answer(question: Question) -> Answer:
+def pick_answer(question: FormQuestion) -> Answer:
     words = f"{template.asked(question, name)} ({unit if question.is_money else '%'})"
     times, most = (1, MOST_MONEY) if question.is_money else (100, 100.0)
     look: dict[str, Any] = {"min_value": 0.0, "max_value": most, "step": 1.0, "format": "%.12g"}
@@ -69,7 +69,9 @@ if st.button("Find the plan", type="primary"):
     except InputError as error:
         text.problem(error)
     else:
-        typed = {key: value for key, value in space.settings.items() if key.startswith("describe.")}
+        typed = {
+            key: space.settings.pop(key) for key in [*space.settings] if key.startswith("describe.")
+        }
         space.open(Problem(edited=model))
         space.settings |= typed
         st.switch_page(navigation.page("start"))

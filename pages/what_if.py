@@ -17,7 +17,10 @@ from plainpolicy.api.comparison import problem_for_plan
 from plainpolicy.api.field_guide import keeps_limits
 from plainpolicy.model import Model, words
 from plainpolicy.model.subject import models_of
+from plainpolicy.policy.forms.lotteries import tosses_coin
 from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Vectors
+from plainpolicy.policy.value.yearly import YearlyLimit
+from plainpolicy.result.details import YearlyDetails
 from plainpolicy.result.scenarios import Scenario
 from plainpolicy.result.study import Remembered
 from plainpolicy.solvers.scenarios.solve import (
@@ -26,6 +29,7 @@ from plainpolicy.solvers.scenarios.solve import (
     plan_if_it_fits,
     scenario_of_today,
     solve_scenario,
+    solve_scenario_by_year,
 )
 from plainpolicy.telling import blocks, instructions
 from plainpolicy.telling.results import facts, proof, terms
@@ -34,7 +38,9 @@ from plainpolicy.telling.scenarios import (
     better_even_today,
     changes_words,
     scenario_facts,
+    within_budget_verdict,
 )
+from plainpolicy.telling.yearly import year_by_year, yearly_words
 
 SLIDERS_PIXELS, SLIDERS_SEEN = 370, 3
 EFFORTS = {1: "Quick", 10: "Thorough", 100: "Very thorough"}
@@ -71,6 +77,9 @@ def show_sliders(today: Today) -> None:
         scenarios.show_pinning(today)
     changes = scenarios.changes_now(today.problem)
     with right:
+        if yearly and today.model.cost_names:
+            show_within_budget(today, yearly, changes)
+            return
         if (answer := solved("Solving the scenario", today, changes)) is None:
             return
         model, found = answer
@@ -92,6 +101,24 @@ def show_sliders(today: Today) -> None:
         plan.show_graph(model, found.graph, "scenario’s plan")
         text.note(changes_words(today.problem, changes) if changes else "")
         text.note(f"{proof(model, found.result) * bool(changes)} {terms(model)}".strip())
+
+
+def show_within_budget(today: Today, yearly: YearlyDetails, changes: Mapping[str, float]) -> None:
+    """The scenario's plan within the yearly budget that the chosen plan keeps to."""
+    graph, model, found = today.scenario.graph, today.problem.changed(changes).model, today.scenario
+    limit = YearlyLimit(yearly.yearly, yearly.carry_over, yearly.hard)
+    if not changes:
+        text.answer("This is today’s plan. Move a slider to doubt a figure.")
+    else:
+        asked = today.problem, limit, tosses_coin(graph), graph, changes
+        if (answer := compute("Solving the scenario", solve_scenario_by_year, *asked)) is None:
+            return
+        found, fits = answer
+        text.answer(within_budget_verdict(model, found, fits))
+    text.show(blocks.figures(*scenario_facts(model, found)))
+    text.show(*year_by_year(model, found.graph, yearly))
+    text.note(changes_words(today.problem, changes) if changes else "")
+    text.note(f"Every plan here keeps to {yearly_words(model, yearly)}. {terms(model)}")
 
 
 def show_compared(today: Today) -> None:
@@ -140,10 +167,10 @@ with st.container():
 if is_busy():
     st.stop()
 kept = chosen and plan_for(model, chosen)
+yearly = YearlyDetails.find(chosen.result) if chosen and kept is chosen.result.policy else None
+about = st.container()
 if chosen and kept:
     problem = cached(problem_for_plan, problem, chosen.model)
-    limited = " The plans that it is compared with keep to no budget or floor."
-    text.note(f"Today’s plan is {chosen_name(space)}." + limited * keeps_limits(chosen.result))
 with st.sidebar.expander("Solver"):
     usual = min(max(SIZE, kept.size if isinstance(kept, Graph) else 0), MOST_RULES)
     size = remembered(st.slider, "Rules allowed", "size", usual, min_value=1, max_value=MOST_RULES)
@@ -151,6 +178,11 @@ with st.sidebar.expander("Solver"):
     effort = remembered(st.selectbox, "Work on each scenario", "effort", 1, **efforts)
 how = Solving(size, effort=effort)
 tab = tabs("tab", list(TABS))
+if chosen and kept:
+    unlike = keeps_limits(chosen.result) and not (yearly and tab == "Sliders")
+    with about:
+        unlimited = " The plans that it is compared with here keep to no budget or floor." * unlike
+        text.note(f"Today’s plan is {chosen_name(space)}.{unlimited}")
 with st.container():
     found = compute("Trying today’s plan", scenario_of_today, problem, how, kept)
     if found and found.graph != kept:

@@ -78,6 +78,7 @@ def workspace_from(query: Mapping[str, str], opening: Study | None = None) -> Wo
     source = replace(source, words=opening.source.words)
     carried = query_of(opening)
     settings = {k: v for k, v in opening.settings.items() if k not in carried} | settings
+    settings = {key: settings[key] for key in opening.settings if key in settings} | settings
     current = opening.current if source == opening.source else set()
     return Workspace.of(replace(opening, source=source, settings=settings, current=current))
 

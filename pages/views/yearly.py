@@ -8,7 +8,7 @@ import streamlit as st
 from pages.controls.choosing import offer_plan
 from pages.controls.widgets import remembered, tabs
 from pages.shell.cache import cached
-from pages.shell.jobs import compute
+from pages.shell.jobs import compute, is_busy
 from pages.shell.session import workspace
 from pages.shell.workspace import MOST_STEPS
 from pages.views import money, plan, text
@@ -41,7 +41,7 @@ YEARS = 10
 YEARLY, TOTAL = "yearly", "total"
 
 _NAME = "yearly plan"
-_MONEY, _TABLE = "Spend and value", "Spend as a table"
+_MONEY, _TABLE = "What other budgets buy", "Spend as a table"
 _OF_A_TOTAL = ("amount", "method", "hard", "single", "size", "risk", "tab")
 
 
@@ -85,16 +85,22 @@ def show_yearly(label: str, models: Sequence[Model], seconds: float) -> None:
     text.show(
         headline, blocks.figures(*facts(subject, result)[1:], *other_basis_facts(valued[0], result))
     )
-    text.show(*calendar, *own_notices(sites, result))
     if len(sites) > 1:
         money.show_sites(valued, result)
-    drawn = any(map(tosses_coin, graphs_in(result.policy)))
-    text.say(lottery_gain(sites[0], yearly, drawn))
-    offer_plan(label, subject, result)
+    left, right = st.columns([5, 4], gap="large")
+    with right:
+        chart(plots.spend_against_limit(sites[0], yearly), "Spend by year")
+    with left:
+        text.show(*calendar, *own_notices(sites, result))
+        limit = yearly.carry_over, yearly.hard
+        enough = compute("Finding what pays", enough_each_year, sites, *limit, seconds)
+        drawn = any(map(tosses_coin, graphs_in(result.policy)))
+        text.show(blocks.say(_enough_words(sites, enough), lottery_gain(sites[0], yearly, drawn)))
+        offer_plan(label, subject, result)
     graph = result.policy if isinstance(result.policy, Graph) else None
     tab = tabs("yearly-tab", [_MONEY, _TABLE, *[plan.RULES, plan.OUTCOMES] * bool(graph)])
     if tab == _MONEY:
-        _show_money(sites, result, options, seconds)
+        _show_curve(sites, result, enough or 0.0, options, seconds)
     elif tab == _TABLE:
         text.show(spend_table(sites[0], yearly))
     elif tab == plan.RULES:
@@ -127,28 +133,24 @@ def _pick_options(sites: SiteModels, place: Any) -> dict[str, Any]:
     return {"carry_over": carry, "hard": hard, "net": net, "deterministic": hard or not lottery}
 
 
-def _show_money(sites: SiteModels, result: Result, options: dict[str, Any], seconds: float) -> None:
-    model, yearly, (left, right) = sites[0], YearlyDetails.of(result), st.columns(2, gap="medium")
-    with left:
-        st.subheader(text.escape(f"Spend each {model.labels.step}"), anchor=False)
-        chart(plots.spend_against_limit(model, yearly), "Spend by year")
-    with right:
-        st.subheader("What other budgets buy", anchor=False)
-        limit = yearly.carry_over, yearly.hard
-        if (
-            enough := compute("Finding what pays", enough_each_year, sites, *limit, seconds)
-        ) is None:
-            return
+def _enough_words(sites: SiteModels, enough: float | None) -> str:
+    if enough is None:
+        return ""
+    if sites.can_be_netted():
+        return pays_until(sites[0], enough, yearly=True)
+    return enough_money(sites[0], 0.0, enough)
+
+
+def _show_curve(
+    sites: SiteModels, result: Result, enough: float, options: dict[str, Any], seconds: float
+) -> None:
+    model, amount = sites[0], YearlyDetails.of(result).yearly
+    if enough <= 0:
+        text.say("The best plan found spends nothing." * (not is_busy()))
+    elif points := compute(
+        "Trying other budgets", yearly_curve, sites, 2 * enough, seconds, **options
+    ):
+        title = f"{'Cost' if model.is_cost else 'Value'} {basis_of(sites, result)}"
         paying = enough if sites.can_be_netted() else None
-        most = 2 * enough if enough > 0 else yearly.yearly
-        if most > 0 and (
-            points := compute("Tracing", yearly_curve, sites, most, seconds, **options)
-        ):
-            title = f"{'Cost' if model.is_cost else 'Value'} {basis_of(sites, result)}"
-            chosen = yearly.yearly, result.value
-            figure = plots.value_against_yearly(model, points, chosen, paying, title)
-            chart(figure, "Value against the yearly budget")
-        if paying is None:
-            text.say(enough_money(model, 0.0, enough))
-        else:
-            text.say(pays_until(model, paying, yearly=True))
+        figure = plots.value_against_yearly(model, points, (amount, result.value), paying, title)
+        chart(figure, "Value against the yearly budget")

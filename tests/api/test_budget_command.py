@@ -96,7 +96,7 @@ def test_a_budget_below_the_cheapest_plan_names_a_cost_that_will_do(capsys):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("", "Give --budget B, or --curve"),
+        ("", "Give --budget B, --yearly B, or --curve"),
         ("--budget nan", "Give a finite number"),
         ("--budget 9 --size 0", "--size"),
         ("--budget 9 --method colums", "Did you mean 'columns'"),

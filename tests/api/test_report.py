@@ -47,16 +47,16 @@ def test_the_brief_comes_first_and_says_what_simplicity_cost(tmp_path):
     assert (tmp_path / "r.html").read_text(encoding="utf-8") == page
     told = sections(page)
     assert list(told) == ["Brief", "The plan in full", "Trade-offs", "Assumptions", "Method"]
-    for fact in ("Rules 2", "Earns 1,380.2", "Spends", "does better by 25.", "survives"):
+    for fact in ("Rules 2", "Earns 1,380", "Spends", "does better by 25.", "survives"):
         assert fact in told["Brief"]
-    assert "3 1,405.3 100%" in told["Trade-offs"]
+    assert "3 1,410 100%" in told["Trade-offs"]
     assert "survey extant extant 90%, extinct 10% present 78.193%" in told["Assumptions"]
     assert len(pictures(page)) == 5
 
 
 def test_with_no_size_the_brief_has_the_fewest_rules_that_keep_nearly_everything():
     assert re.search(
-        r"Rules 5 Conditions \d Earns 19.37", sections(report("classic-tiger"))["Brief"]
+        r"Rules 5 Conditions \d Earns 19.4", sections(report("classic-tiger"))["Brief"]
     )
 
 
@@ -65,7 +65,7 @@ def test_simplicity_is_measured_against_the_best_plan_in_the_study():
     listen = remembered(tiger, Graph((Node("listen", {}, 0),)))
     plans = {"Small plan": listen, "Best plan": Remembered(tiger, solve(tiger))}
     page = report(Study(case_problem("classic-tiger"), plans=plans, current=set(plans)), seconds=0)
-    assert "does better by 39.37" in sections(page)["Brief"]
+    assert "does better by 39.4" in sections(page)["Brief"]
 
 
 def test_a_study_gives_its_own_plan_its_scenarios_and_its_record():
@@ -101,7 +101,7 @@ def test_a_saved_figure_that_the_plan_does_not_earn_is_not_printed(false):
     plans = {"Small plan": Remembered(tiger, replace(result, **false))}
     page = report(Study(case_problem("sumatran-tiger"), plans=plans, current=set(plans)))
     assert "9,999" not in page and "were dropped" in page
-    assert "Earns 1,405.3 thousand dollars after costs Spends 219.4" in sections(page)["Brief"]
+    assert "Earns 1,410 thousand dollars after costs Spends 219" in sections(page)["Brief"]
 
 
 def test_a_plan_for_other_assumptions_does_not_lead():
@@ -123,7 +123,7 @@ def test_sites_and_teams_have_briefs_of_their_own():
     sites = sections(report(("sumatran-tiger",) * 2, budget=200))["Brief"]
     assert "A budget of 200 thousand dollars over 2 sites" in sites and "Spends 200 " in sites
     team = sections(report("dec-tiger", horizon=3))["Brief"]
-    assert "Earns 5.191" in team and "unable to confer costs 7.82" in team
+    assert "Earns 5.19" in team and "unable to confer costs 7.82" in team
 
 
 def test_markup_stays_text_and_nothing_is_fetched_or_run():

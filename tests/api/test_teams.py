@@ -43,7 +43,7 @@ def test_saved_samples_still_hold():
 def test_the_plan_and_the_cost_of_silence_are_put_into_words(capsys):
     status, printed, _ = run(capsys, "team", "two-patrols", "--horizon", 4, "--method", "lpe")
     assert status == 0 and "The river patrol: first, search for tracks." in printed
-    assert "Being unable to confer costs 5.697 points." in printed
+    assert "Being unable to confer costs 5.7 points." in printed
 
 
 def test_silence_costs_the_difference_from_sharing_everything():

@@ -85,6 +85,10 @@ class Visitor:
 
     def go(self, title):
         """Follow the navigation to another page, keeping the session."""
+        return self.follow(title).settle()
+
+    def follow(self, title):
+        """The same, without waiting for the page's work."""
         link = self.page.get_by_role("link", name=title, exact=True).filter(visible=True)
         if not link.count():
             group = next(g for g, own in GROUPS.items() if title in (PAGES[at][0] for at in own))
@@ -92,7 +96,7 @@ class Visitor:
             link = self.page.get_by_role("menuitem", name=title, exact=True)
         link.first.click()
         expect(self.page).to_have_title(re.compile(f"^{title}"), timeout=PATIENCE)
-        return self.settle()
+        return self
 
     def settle(self, quiet=500):
         """Wait until nothing has run for ``quiet`` ms, and check that nothing broke."""
@@ -128,11 +132,11 @@ class Visitor:
         self.page.get_by_role("option", name=option, exact=True).click()
         return self.settle()
 
-    def enter(self, label, value):
+    def enter(self, label, value, quiet=500):
         box = self.page.get_by_label(label, exact=True)
         box.fill(str(value))
         box.press("Enter")
-        return self.settle()
+        return self.settle(quiet)
 
     def slide(self, label, steps):
         """Move a slider by ``steps``, to the left if negative."""

@@ -15,7 +15,7 @@ def test_moving_the_budget_changes_the_plan_and_its_figures(visitor):
     visitor.open("budget", case="sumatran-tiger", **{"budget.amount": 100, "budget.seconds": 300})
     visitor.sees("Plan A: Manage the reserve. After 5 years without a sighting, stop.")
     visitor.sees("The budget binds on average")
-    assert (visitor.figure("Earns"), visitor.figure("Spends")) == ("1,432.3", "100")
+    assert (visitor.figure("Earns"), visitor.figure("Spends")) == ("1,430", "100")
     visitor.assert_accessible()
     visitor.slide("Budget", 2)
     visitor.sees("Plan A: Manage the reserve. After 6 years without a sighting, stop.")

@@ -40,22 +40,22 @@ R: open-right : right : * : * -100
 def test_upload_solve_and_move_n(visitor):
     visitor.open()
     visitor.sees("After 10 years without")
-    assert (visitor.figure("Earns"), visitor.figure("Rules")) == ("1,405.3", "3")
+    assert (visitor.figure("Earns"), visitor.figure("Rules")) == ("1,410", "3")
 
     visitor.upload("doors.pomdp", DOORS).sees("doors.pomdp")
-    assert visitor.go("Best plan").figure("Earns") == "19.37"
+    assert visitor.go("Best plan").figure("Earns") == "19.4"
     visitor.tab("Alpha vectors")
     expect(visitor.main.locator(".legendtext").first).to_have_text("listen")
 
     visitor.go("Simplify").slide("Rules allowed", -4)
     assert (visitor.figure("Earns"), visitor.figure("Value kept")) == ("-20", "0%")
     visitor.slide("Rules allowed", 4)
-    assert (visitor.figure("Earns"), visitor.figure("Value kept")) == ("19.37", "100%")
+    assert (visitor.figure("Earns"), visitor.figure("Value kept")) == ("19.4", "100%")
     assert visitor.main.get_by_alt_text("Flow chart").evaluate("image => image.naturalWidth") > 0
     assert visitor.download("Graph as SVG").count(b">Rule ") == 5
     assert json.loads(visitor.download("Plan as JSON"))["value"] == pytest.approx(19.371, abs=1e-3)
     visitor.tab("Kept vectors").sees("Loss")
-    visitor.tab("Methods side by side").sees("precise")
+    visitor.tab("Methods side by side").sees("Closest vectors, with proof")
 
     assert visitor.go("Model").go("Simplify").figure("Rules") == "5"
 
@@ -77,7 +77,7 @@ def test_a_reload_brings_back_the_view(visitor):
     expect(visitor.page.get_by_label("Discount", exact=True)).to_have_value("0.9")
     expect(visitor.page.get_by_role("slider", name="Rules allowed")).to_have_value("2")
     assert (visitor.figure("Rules"), visitor.figure("Earns")) == ("2", earned)
-    assert earned != "1,380.2"
+    assert earned != "1,380"
 
 
 def test_the_back_button_leads_back(visitor):
@@ -97,9 +97,9 @@ def test_a_setting_that_does_not_fit_gives_way(visitor):
 def test_a_bad_file_is_explained_and_the_model_stays(visitor):
     visitor.open().upload("bad.pomdp", DOORS.replace(b"T: listen", b"T: lisen"))
     expect(visitor.main.get_by_role("alert")).to_contain_text(re.compile("line 6.*lisen"))
-    assert visitor.figure("Earns") == "1,405.3"
+    assert visitor.figure("Earns") == "1,410"
     visitor.upload("endless.pomdp", DOORS.replace(b"0.95", b"1")).sees("no horizon")
-    assert visitor.figure("Earns") == "1,405.3"
+    assert visitor.figure("Earns") == "1,410"
     visitor.click("Open with this horizon").go("Model").sees("for 10 steps")
 
 
@@ -108,13 +108,13 @@ def test_markup_stays_text_and_uploads_stay_private(visit):
     owner.upload(name, DOORS)
     expect(owner.main.locator("h1")).to_have_text(name)
     assert owner.main.locator("h1").locator("a, i, strong, .katex").count() == 0
-    assert visit().open().figure("Earns") == "1,405.3"
+    assert visit().open().figure("Earns") == "1,410"
 
 
 def test_a_long_search_can_be_stopped_and_gives_its_best_so_far(visitor):
     hard = random_model(1, 30, 4, 8, horizon=None, discount=0.99, sparse=True)
     visitor.open().upload("hard.pomdp", dumps(hard, ".pomdp")[0]).go("Model")
-    visitor.page.get_by_role("link", name="Best plan").click()
+    visitor.follow("Best plan")
     visitor.page.get_by_label("Time limit (seconds)").fill("600")
     visitor.page.keyboard.press("Enter")
     visitor.sees("No plan can beat")
@@ -125,7 +125,7 @@ def test_a_long_search_can_be_stopped_and_gives_its_best_so_far(visitor):
 def test_the_command_opens_its_model_and_ends_on_sigterm(visit, tmp_path):
     (tmp_path / "doors.pomdp").write_bytes(DOORS)
     with serving(str(tmp_path / "doors.pomdp")) as (address, process):
-        assert visit(address).open("best-plan").figure("Earns") == "19.37"
+        assert visit(address).open("best-plan").figure("Earns") == "19.4"
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 0
     with pytest.raises(ConnectionRefusedError):

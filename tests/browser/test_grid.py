@@ -25,6 +25,6 @@ def test_a_plan_is_shaped_to_order(visitor):
 def test_the_best_plan_follows_the_size_of_the_grid(visitor):
     visitor.open("best-plan", case="sumatran-tiger", **{"best-plan.method": "grid"})
     visitor.sees("Value against grid size")
-    assert visitor.figure("Earns") == "1,405.3"
+    assert visitor.figure("Earns") == "1,410"
     visitor.enter("Points in the grid", 2)
-    assert visitor.figure("Earns") == "1,288.3"
+    assert visitor.figure("Earns") == "1,290"

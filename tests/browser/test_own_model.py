@@ -1,4 +1,4 @@
-"""Bringing your own model: the workbook, the editable tables and the short form."""
+"""Bringing your own model: the workbook and the editable tables."""
 
 import io
 
@@ -24,7 +24,7 @@ def test_a_survival_chance_changed_in_the_workbook_changes_the_plan(visitor):
     book.save(sound := io.BytesIO())
     visitor.upload("ours.xlsx", sound.getvalue())
     visitor.go("Start").sees("Stop every year")  # Managing no longer helps.
-    assert visitor.figure("Earns") == "1,207.8"  # 175.133 / (1 - 0.95 * 0.9)
+    assert visitor.figure("Earns") == "1,210"  # 175.133 / (1 - 0.95 * 0.9)
 
 
 def type_in(visitor, row, column, words):
@@ -68,22 +68,11 @@ def test_faulty_rows_are_marked_as_they_are_typed_and_edits_are_undone(visitor):
     visitor.assert_accessible()
 
 
-def test_the_short_form_gives_a_plan_in_its_own_words(visitor):
-    visitor.open("model").tab("Short form")
-    visitor.main.get_by_text("A pest to be rid of").click()
-    visitor.settle().enter("Action 1", "survey").sees("blank or taken")
-    visitor.enter("Action 1", "spray <b>it</b>").click("Use this model")
-    visitor.sees("This is now the model on every page")
-    visitor.assert_accessible()
-    visitor.page.set_viewport_size({"width": 1280, "height": 1250})
-    visitor.go("Start").sees("Spray <b>it</b>")
-
-
 def test_a_plan_file_is_evaluated_and_saved_in_another_format(visitor):
     visitor.open("best-plan").expand("A plan of your own")
     within = visitor.sidebar.get_by_test_id("stExpander").filter(has_text="A plan of your own")
     visitor.upload("ours.pg", b"0 0  0 0\n1 2  1 1\n", within).sees("names no start node")
-    assert visitor.figure("Earns") == "1,288.3"  # 175.133 / (1 - 0.95 * 0.94184) - 18.784 / 0.05
+    assert visitor.figure("Earns") == "1,290"  # 175.133 / (1 - 0.95 * 0.94184) - 18.784 / 0.05
     visitor.main.get_by_text("Other formats").click()
     visitor.settle().choose("Format", "The rules as a CSV table (.csv)").sees("cannot hold")
     assert b"1,manage,anything,1,1" in visitor.download("Download as .csv")

@@ -9,7 +9,7 @@ def test_plans_cards_a_run_and_the_worth_of_conferring(visitor):
     visitor.click("Dec-Tiger")
     visitor.enter("Turns to plan for", 3)
     visitor.sees("Being unable to confer costs 7.8")
-    assert visitor.figure("Earns") == "5.191"
+    assert visitor.figure("Earns") == "5.19"
     assert visitor.main.locator(".pp-drawing img").count() == 2
     visitor.assert_fits()
     visitor.assert_accessible()

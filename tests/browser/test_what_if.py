@@ -29,7 +29,7 @@ def check(visitor):
 def test_a_doubt_from_slider_to_comparison_and_back_by_link(visitor):
     visitor.open("what-if").slide("Cost of managing", 6)
     visitor.sees("Manage the reserve for 8 years instead of 10.")
-    assert visitor.figure("Earns") == "1,371.6"
+    assert visitor.figure("Earns") == "1,370"
     visitor.page.get_by_label("Name for this scenario").fill(MARKUP)
     visitor.click("Pin").click("Back to today").sees("This is today’s plan")
     check(visitor)
@@ -40,7 +40,7 @@ def test_a_doubt_from_slider_to_comparison_and_back_by_link(visitor):
     check(visitor)
 
     visitor.tab("If we are wrong")
-    expect(visitor.main.locator("tr", has_text=MARKUP)).to_contain_text("1.594")
+    expect(visitor.main.locator("tr", has_text=MARKUP)).to_contain_text("1.59")
     check(visitor)
 
     visitor.tab("Your own rules").enter("Years on rule 1", 3).click("Remove rule 2")
@@ -48,7 +48,7 @@ def test_a_doubt_from_slider_to_comparison_and_back_by_link(visitor):
     assert visitor.figure("Your rules earn") == number(evaluate("sumatran-tiger", rules).value)
     visitor.sees("less than ours")
     check(visitor)
-    visitor.go("Field guide").choose("Plan to follow", "Your own rules").sees("year 1 of 3")
+    visitor.click("Use this plan").go("Field guide").sees("year 1 of 3")
 
 
 def test_an_upload_with_markup_in_its_names(visitor):
@@ -90,5 +90,5 @@ def test_a_history_with_surprises_and_a_played_future(visitor):
     assert "In truth" not in visitor.main.inner_text()
     assert "earned" not in visitor.main.inner_text()
     visitor.click("End, and show the truth").sees("The truth: the population")
-    assert visitor.figure("Your choices earned") == "156.3"
+    assert visitor.figure("Your choices earned") == "156"
     check(visitor)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from pages.shell.navigation import PAGES
+from pages.shell.navigation import GROUPS, PAGES
 from plainpolicy.api.models import case, dumps, load_team
 from plainpolicy.api.study import dumps_study, loads_study, save_study
 from plainpolicy.model import Labels
@@ -44,16 +44,18 @@ def test_a_whole_workshop_from_opening_to_report_and_again_from_its_study(visit)
     room = visit().open()
     room.sees("After 10 years without a sighting")
     room.go("Model").sees("manage")
-    assert room.go("Simplify").slide("Rules allowed", -1).figure("Earns") == "1,380.2"
-    found = {"Budget": room.go("Budget").figure("Earns")}
-    found["Promised plan"] = room.go("Guarantee").figure("On average")
+    assert room.go("Simplify").slide("Rules allowed", -1).figure("Earns") == "1,380"
+    room.click("Use this plan")
+    found = {"Budget": room.go("Budget").click("Use this plan").figure("Earns")}
+    found["Promised plan"] = room.go("Guarantee").click("Use this plan").figure("On average")
+    room.choose("Chosen plan", "Start’s plan")
     room.go("What if").slide("Cost of managing", 6).sees("for 8 years instead of 10")
     room.page.get_by_label("Name for this scenario").fill("Dearer rangers")
-    room.click("Pin").go("Field guide").choose("Plan to follow", "Small plan")
+    room.click("Pin").go("Field guide").choose("Chosen plan", "Small plan: 2 rules")
     room.choose("Seen in year 1", "no sighting").click("Record").sees("Seen in year 2")
 
     room.choose("Model", "Two patrols").go("Teams")
-    found["Team plan"] = room.figure("Earns")
+    found["Team plan"] = room.click("Use this plan").figure("Earns")
     assert (
         f"Earns {found['Team plan']} "
         in sections(room.download("Make the report").decode())["Brief"]
@@ -62,7 +64,7 @@ def test_a_whole_workshop_from_opening_to_report_and_again_from_its_study(visit)
 
     report = room.download("Make the report").decode()
     told = sections(report)
-    assert "Rules 2 Conditions 2 Earns 1,380.2" in told["Brief"]
+    assert "Rules 2 Conditions 2 Earns 1,380" in told["Brief"]
     assert "Dearer rangers Cost of managing" in told["If the figures are wrong"]
     for label, figure in found.items():
         assert f" {figure} " in told["Other plans in this study"].partition(f"{label} For")[2]
@@ -95,10 +97,10 @@ def test_an_upload_comes_back_from_a_study_and_a_bad_study_loses_nothing(visit):
 
     other = visit()
     other.page.goto(owner.page.url)
-    assert other.settle().figure("Earns") == "1,405.3"
+    assert other.settle().figure("Earns") == "1,410"
     assert "private-7" not in other.page.content()
     assert b"private-7" not in gzip.decompress(other.download("Save the study"))
-    assert other.upload("renamed.bin", study).figure("Earns") == earned != "1,405.3"
+    assert other.upload("renamed.bin", study).figure("Earns") == earned != "1,410"
 
 
 def test_the_command_opens_a_study_for_every_visitor(visit, tmp_path):
@@ -110,7 +112,7 @@ def test_the_command_opens_a_study_for_every_visitor(visit, tmp_path):
         slider = visitor.expand("Assumptions").sidebar.get_by_role("slider", name="surveying")
         expect(slider).to_have_value("12")
         saved = json.loads(gzip.decompress(visitor.download("Save the study")))
-    assert [plan["label"] for plan in saved["plans"]] == list(study.plans)
+    assert [plan["label"] for plan in saved["plans"]] == [*study.plans, "First plan"]
 
 
 def read_as_markup(page):
@@ -142,7 +144,8 @@ def marked_problem(address):
 
 
 @pytest.mark.parametrize(
-    "addresses", [[a for a in PAGES if a not in ("sites", "teams")], ["sites"], ["teams"]]
+    "addresses",
+    [[a for a in PAGES if a not in ("sites", "teams", "describe")], ["sites"], ["teams"]],
 )
 def test_every_page_suits_a_projector_and_a_tablet_and_shows_markup_as_text(visitor, addresses):
     study = Study(Problem(edited=marked_problem(addresses[0])))
@@ -156,7 +159,9 @@ def test_every_page_suits_a_projector_and_a_tablet_and_shows_markup_as_text(visi
         page.set_viewport_size({"width": 1280, "height": 720})
         visitor.settle(200).assert_fits()
         visitor.assert_accessible()
-        visitor.sees(MARKUP)
-        assert read_as_markup(page) == []
-        for title, _ in PAGES.values():
-            expect(page.get_by_role("link", name=title, exact=True).first).to_be_in_viewport()
+        shown = page.frame_locator("iframe").locator("body") if address == "brief" else visitor.main
+        expect(shown).to_contain_text(MARKUP)
+        assert read_as_markup(shown if address == "brief" else page) == []
+        for group in GROUPS:
+            section = page.get_by_test_id("stTopNavSection").filter(visible=True, has_text=group)
+            expect(section).to_be_in_viewport()

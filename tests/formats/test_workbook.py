@@ -239,6 +239,6 @@ def test_a_draft_marks_faulty_rows_and_renames_everywhere():
     renamed = draft.edited("States", {(1, 0): "lost"})
     assert renamed.outcome.states == ("présente", "lost") and draft.outcome.states[1] == "gone"
     added = draft.edited("Actions", {(5, 0): "burn"})
-    assert len(added.rows["Actions"]) == 10 and list(added.faults("Detection")) == [0]
+    assert len(added.rows["Actions"]) == 10 and list(added.faults("Transitions")) == [0]
     with pytest.raises(InputError, match="too many to edit"):
         Draft.of(random_model(0, states=80))

@@ -30,6 +30,12 @@ def shown(script, space):
     return settled(app)
 
 
+def use(app):
+    """Choose the plan that the page shows."""
+    next(button for button in app.button if button.label == "Use this plan").click()
+    return settled(app)
+
+
 def settled(app):
     deadline = time.monotonic() + 240
     while any(button.label == "Stop" for button in app.run().button) or not all(
@@ -62,5 +68,5 @@ def test_one_of_several_sites_can_be_solved_alone():
     models = [random_model(seed, horizon=None, discount=0.5) for seed in (1, 2)]
     files = tuple(Upload(f"{n}.pomdp", dumps(model, ".pomdp")[0]) for n, model in enumerate(models))
     space = Workspace(uploaded(files=files), {"model.site": 1})
-    shown("best_plan.py", space)
+    use(shown("best_plan.py", space))
     assert space.plans["Best plan"].model is space.loaded[1]

@@ -5,12 +5,14 @@ import html
 import pytest
 
 import plainpolicy
+from pages.controls.first_plan import first_plan, with_first_plan
+from pages.shell.jobs import awaited
 from pages.shell.workspace import Workspace
 from plainpolicy import Graph, Node, Result, SizeCurve
 from plainpolicy.cli.results import show_result
 from plainpolicy.domains import case_problem
 from plainpolicy.telling.results import answer, facts
-from tests.pages.test_kinds_of_model import shown
+from tests.pages.test_kinds_of_model import shown, use
 
 
 @pytest.mark.parametrize(
@@ -24,7 +26,12 @@ from tests.pages.test_kinds_of_model import shown
 )
 def test_the_headline_and_the_figures_are_the_same_everywhere(case, script, label, capsys):
     space = Workspace(case_problem(case, horizon=4 if case == "two-patrols" else None))
-    page = " ".join(element.proto.body for element in shown(script, space).get("html"))
+    app = shown(script, space)
+    page = " ".join(element.proto.body for element in app.get("html"))
+    if script == "start.py":
+        space = with_first_plan(space, first_plan(space, awaited))
+    else:
+        use(app)
     subject, result = space.plans[label]
     report = plainpolicy.report(space, seconds=1)
     show_result(subject, result, as_json=False)

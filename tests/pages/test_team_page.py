@@ -5,7 +5,7 @@ import pytest
 from pages.shell.workspace import Workspace
 from plainpolicy.api.models import dumps
 from plainpolicy.model.problem import Upload
-from tests.pages.test_kinds_of_model import shown
+from tests.pages.test_kinds_of_model import shown, use
 from tests.studies import uploaded
 from tests.team_oracles import random_team
 
@@ -27,4 +27,5 @@ def test_an_uploaded_team_of_three_that_counts_costs(tab, headings, charts):
     )
     app = shown("teams.py", space)
     assert (len(app.main.subheader), len(app.get("plotly_chart"))) == (headings, charts)
+    use(app)
     assert space.plans["Team plan"].result.status == "optimal"

@@ -64,6 +64,7 @@ def test_settings_that_do_not_fit_are_skipped(junk):
 def following(model, plan, who, history, part=0, tab="This year"):
     space = Workspace(case_problem("sumatran-tiger"))
     space.plans["Some plan"] = Remembered(model, Result(policy=plan, value=0))
+    space.current.add("Some plan")
     space.settings |= {"field-guide.plan": "Some plan", "field-guide.part": part}
     space.settings |= {Record(who, part).key: history, "field-guide.tab": tab}
     return shown("field_guide.py", space)

@@ -74,11 +74,3 @@ def test_a_refused_change_loses_nothing():
 def test_several_uploads_are_sites():
     space = Workspace(uploaded(files=(Upload("a.pomdp", TINY), Upload("b.pomdp", TINY)), horizon=3))
     assert space.kind == "sites" and [site.horizon for site in space.loaded] == [3, 3]
-
-
-def test_a_page_s_form_of_the_loaded_model_is_still_that_model():
-    sites, team = Workspace(case_problem("reserves")), Workspace(case_problem("dec-tiger"))
-    assert sites.holds(sites.loaded) and sites.holds(sites.loaded[1].before_costs())
-    assert team.holds(team.loaded.replace(horizon=4))
-    assert not sites.holds(sites.loaded[1].replace(discount=0.5))
-    assert not team.holds(sites.loaded) and not sites.holds(team.loaded)

@@ -218,6 +218,6 @@ def test_the_share_is_a_range_until_the_bounds_meet():
     upper = 2 * curve.best - curve.baseline
     doubtful = replace(curve, full=replace(curve.full, status="stopped", upper_bound=upper + 1e-6))
     assert doubtful.at(3).details["least_share"] == pytest.approx(0.5)
-    assert facts(model, doubtful.at(3))[0].figure == "49% to 100%"
+    assert facts(model, doubtful.at(3))[0].figure == "49.9% to 100%"
     assert "A better plan may exist" in terms(model, doubtful.at(3))
     assert all("of the best found" in fact.label for fact in milestones(doubtful).items)

@@ -45,7 +45,7 @@ def yearly_curve(
     for number, amount in enumerate(np.linspace(0, most, _BUDGETS + 1).tolist()):
         if watch.stopped:
             break
-        watch.report("Trying other budgets", done=number / (_BUDGETS + 1))
+        watch.report(f"{number} of {_BUDGETS + 1}", done=number / (_BUDGETS + 1))
         part = watch.within(None, quiet=True)
         with suppress(InfeasibleError):
             value = budget(sites, yearly=amount, watch=part, **options).value

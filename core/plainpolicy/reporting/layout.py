@@ -49,6 +49,33 @@ class Group:
 Piece: TypeAlias = Block | Picture | Title | Group
 
 
+def millimetres(piece: Piece) -> float:
+    """About how tall some words, figures or a table are on paper, erring on the tall side."""
+
+    def lines(text: str, letters: int) -> int:
+        return -(-len(text) // letters)
+
+    if not isinstance(piece, Block):
+        return 9.0 * isinstance(piece, Title)
+    if piece.kind == "figures":
+        return 3 + 11.5 * lines(
+            "".join(
+                max(f.label, f"{f.figure * 2} {f.unit}", key=len) + "    " for f in piece.items
+            ),
+            115,
+        )
+    if piece.kind == "table":
+        rows = (
+            max(1, lines(max(row, key=len), 85 if len(row) < 3 else 40))
+            for row in piece.shown(MOST_ROWS)
+        )
+        return 9 + 4.5 * lines(max(piece.columns, key=len), 22) + sum(2.3 + 4.5 * n for n in rows)
+    if piece.kind == "rules":
+        return 3 + sum(1 + 5 * lines(line, 100) for line in piece.shown(MOST_ROWS))
+    letters, tall = {"headline": (72, 6.5), "note": (125, 4.3)}.get(piece.kind, (105, 5))
+    return (3 + tall * lines(piece.text, letters)) * bool(piece.text)
+
+
 def together(*pieces: Piece) -> Group:
     """Pieces that stay on one page."""
     return Group("together", pieces)

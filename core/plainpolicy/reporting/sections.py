@@ -13,7 +13,7 @@ from plainpolicy.plots import style
 from plainpolicy.plots.paper import Series, chart
 from plainpolicy.policy.forms.plans import Sites, Team
 from plainpolicy.reporting import plans
-from plainpolicy.reporting.layout import Picture, Piece, Title, together
+from plainpolicy.reporting.layout import Picture, Piece, Title, millimetres, together
 from plainpolicy.result.cards import CardCurve
 from plainpolicy.result.details import YearlyDetails
 from plainpolicy.result.study import Remembered, histories_in
@@ -43,40 +43,61 @@ _WIDE = (620, 220)
 _LONGEST_ADVICE = 520
 _RULES_PRINTED = 20
 _BRIEF_ROWS = 10
+_PAGE, _CHARTS, _PICTURE = 226, 62, 40
+"""Millimetres: of the first page under its title, and what its charts and its picture need."""
 _BOUND = "No plan can do better"
 
 
 def brief(found: Findings) -> Iterator[Piece]:
-    """The first page, which stands alone for a decision-maker."""
+    """The first page, which stands alone for a decision-maker. Pictures take what room is left."""
+    plan, achieves, grounds = _in_words(found)
+    charts, picture = _room_for(found)
+    yield from plan
+    yield from plans.at_a_glance(found.lead, brief=True) if picture else ()
+    yield from achieves
+    yield from [plans.outcomes(found.lead)] if charts else ()
+    yield from grounds
+
+
+def _in_words(found: Findings) -> tuple[list[Piece], list[Piece], list[Piece]]:
+    """The plan, what it achieves, and what that rests on."""
     (subject, result), model = found.lead, first_model(found.lead.model)
     told, *rest = answer(subject, result)
-    yield blocks.headline(style.shorten(told.text, _LONGEST_ADVICE))
-    yield from (replace(each, most=_BRIEF_ROWS) if each.kind == "table" else each for each in rest)
-    if not _has_lines(found.lead):
-        yield from plans.at_a_glance(found.lead, brief=True)
-    yield Title("What it achieves, and what it costs", 2)
-    yield from standings_told(model, found.standings)
-    yield plans.outcomes(found.lead)
+    plan: list[Piece] = [blocks.headline(style.shorten(told.text, _LONGEST_ADVICE))]
+    plan += [replace(each, most=_BRIEF_ROWS) if each.kind == "table" else each for each in rest]
+    if isinstance(result.policy, Sites):
+        plan += plans.at_a_glance(found.lead, brief=True)
+    achieves: list[Piece] = [*standings_told(model, found.standings)]
+    grounds: list[Piece] = []
     if found.sensitivity:
-        yield Title("The assumption that matters most", 2)
-        yield blocks.say(
-            sensitivity_told(first_model(found.study.source.subject), found.sensitivity)
-        )
+        matters = sensitivity_told(first_model(found.study.source.subject), found.sensitivity)
+        grounds += [Title("The assumption that matters most", 2), blocks.say(matters)]
     cost = cost_of_size(model, found.sizes, result.value) if found.sizes else ""
     lottery = without_lottery(model, result)[:1]
-    yield blocks.note(cost, *lottery, proof(subject, result), terms(subject, result))
+    grounds.append(blocks.note(cost, *lottery, proof(subject, result), terms(subject, result)))
+    return plan, [Title("What it achieves, and what it costs", 2), *achieves], grounds
+
+
+def _room_for(found: Findings) -> tuple[bool, bool]:
+    """Whether the first page has room for the charts, and for the plan's picture."""
+    left = _PAGE - sum(millimetres(piece) for part in _in_words(found) for piece in part)
+    charts = left >= _CHARTS or not found.standings
+    drawn = not (_has_lines(found.lead) or isinstance(found.lead.result.policy, Sites))
+    return charts, drawn and (left - _CHARTS * charts >= _PICTURE or not found.standings)
 
 
 def the_plan(found: Findings) -> Iterator[Piece]:
     """Every rule of the brief's plan, and the whole graph if the brief had no room for it."""
-    lead = found.lead
+    lead, (charts, picture) = found.lead, _room_for(found)
     if len(told := answer(*lead)[0].text) > _LONGEST_ADVICE:
         yield blocks.say(told)
     if yearly := YearlyDetails.find(lead.result):
         yield from (b for b in answer(*lead) if b.kind == "table" and len(b.items) > _BRIEF_ROWS)
         yield spend_table(first_model(lead.model), yearly)
-    elif _has_lines(lead) or plans.is_cramped(lead):
+    elif plans.is_cramped(lead) or not (picture or isinstance(lead.result.policy, Sites)):
         yield from plans.at_a_glance(lead)
+    if not charts:
+        yield plans.outcomes(lead)
     if yearly or not _has_lines(lead):
         yield from plans.every_rule(lead)
     yield from blocks.notices(map(without_flags, lead.result.notices))

@@ -58,12 +58,15 @@ class Study:
 def chosen_label(study: Study) -> str:
     """The label of the chosen plan; "" for the plan that Start shows.
 
-    A study that records no choice leads with its small plan, or its latest for sites or a team.
+    A study that records no choice has the plan that its field guide followed. Failing that it has
+    its small plan, or its latest for sites or a team.
     """
     if isinstance(choice := study.settings.get(CHOSEN), dict):
         return (
             label if isinstance(label := choice.get("label"), str) and label in study.plans else ""
         )
+    if isinstance(label := study.settings.get("field-guide.plan"), str) and label in study.plans:
+        return "" if label == FIRST_PLAN else label
     current = {label: plan for label, plan in study.plans.items() if label in study.current}
     if isinstance(study.source.given, Model):
         return SMALL_PLAN if SMALL_PLAN in current else ""

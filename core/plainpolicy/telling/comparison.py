@@ -15,7 +15,7 @@ def standings_told(model: Model, found: Sequence[Standing]) -> list[Block]:
     if len(found) < 2:
         return []
     ours, labels, span = found[0], model.labels, words.counted(found[0].years, model.labels.step)
-    columns: dict[str, list[str]] = {"": [each.name for each in found]}
+    columns: dict[str, list[str]] = {"": [each.name.replace(" ", "\u00a0", 1) for each in found]}
     if ours.yearly is not None:
         title = _headed(f"Spends a {labels.step}, over {span}", labels.cost_unit)
         columns[title] = [rounding.number(each.yearly or 0.0) for each in found]

@@ -69,6 +69,16 @@ def scenario_facts(model: Model, scenario: Scenario) -> Iterator[Fact]:
         yield Fact("Lost by keeping today’s plan", lost, model.labels.unit)
 
 
+def within_budget_verdict(model: Model, scenario: Scenario, fits: bool) -> str:
+    """Whether today's plan survives a scenario in which its yearly budget still holds."""
+    if not fits:
+        return "Today’s plan would no longer keep to the budget. This plan does."
+    if (scenario.loss or 0.0) <= 1e-4 * abs(scenario.result.value):
+        return "The advice stays the same: no better plan was found within the budget."
+    gain = rounding.with_unit(model, scenario.loss or 0.0)
+    return f"The advice changes. Within the same budget, this plan does better by {gain}."
+
+
 def better_even_today(model: Model, theirs: float, ours: float) -> str:
     """A warning if a scenario's plan beats today's on today's figures too."""
     if theirs - ours <= 1e-4 * abs(ours):

@@ -45,9 +45,9 @@ def year_by_year(model: Model, graph: Graph, yearly: YearlyDetails) -> list[Bloc
         rows.append([f"{years[0]}" + f"\u00a0to\u00a0{years[-1]}" * (len(years) > 1), doing])
     cause = "lots, and on what was seen" if tosses_coin(graph) else "what was seen earlier"
     return [
+        blocks.say(*_saving(chain, yearly)),
         blocks.table("What to do", [step, "What to do"], rows),
         blocks.note(_BY_CHANCE.format(cause) * any(not sure for _, sure in told)),
-        blocks.say(*_saving(chain, yearly)),
     ]
 
 

@@ -8,13 +8,19 @@ from plainpolicy.checks import check_count, check_number
 from plainpolicy.errors import InputError
 from plainpolicy.model import Model
 from plainpolicy.model.problem import Problem
+from plainpolicy.model.scale import default_precision
+from plainpolicy.model.subject import models_of
 from plainpolicy.policy.forms.plans import Graph, Plan
+from plainpolicy.policy.value.chain import graph_chain
 from plainpolicy.policy.value.evaluate import evaluate_plan
+from plainpolicy.policy.value.yearly import YearlyLimit
 from plainpolicy.result import Result
-from plainpolicy.result.conclude import evaluated
+from plainpolicy.result.conclude import evaluated, yearly_allowance
+from plainpolicy.result.details import NetDetails, with_details
 from plainpolicy.result.scenarios import Scenario
 from plainpolicy.solvers.scenarios.small_graph import small_graph
 from plainpolicy.solvers.workers import map_work
+from plainpolicy.solvers.yearly.answer import plan_by_year
 from plainpolicy.watch import Watch
 
 SIZE = 3
@@ -24,6 +30,7 @@ MOST_RULES = 40
 
 
 _TODAYS_EFFORTS = (4, 1)
+_YEARLY_SECONDS = 2.5
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,29 @@ def solve_scenario(
     if earned is None:
         return Scenario(dict(changes), result, None)
     return Scenario(dict(changes), result, earned.value, earned.value_error)
+
+
+def solve_scenario_by_year(
+    problem: Problem,
+    limit: YearlyLimit,
+    lotteries: bool,
+    today: Graph,
+    changes: Mapping[str, float],
+    watch: Watch,
+) -> tuple[Scenario, bool]:
+    """A scenario's best plan within a yearly budget, and whether today's plan still keeps that."""
+    model = problem.changed(changes).model
+    sites, precision = models_of(model.replace(charged=())), default_precision(model)
+    found = plan_by_year(
+        sites, limit, not lotteries, precision, 0, None, watch.within(_YEARLY_SECONDS)
+    )
+    if model.charged:  # Its reward is after costs, and so is the value.
+        benefit = evaluate_plan(model.before_costs(), found.policy).value
+        found = with_details(found, NetDetails(net=True, benefit=benefit))
+    if (kept := plan_if_it_fits(model, today)) is None:
+        return Scenario(dict(changes), found, None), False
+    fits = limit.needed([graph_chain(model, today)]) <= yearly_allowance(limit, model)
+    return Scenario(dict(changes), found, kept.value if fits else None), fits
 
 
 def solve_scenarios(

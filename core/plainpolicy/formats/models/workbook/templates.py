@@ -19,7 +19,7 @@ from plainpolicy.model.words import capital, is_or_are
 DISCOUNT = 0.95
 
 
-class Question(NamedTuple):
+class FormQuestion(NamedTuple):
     """One figure to ask for. ``words`` may hold {name}, and {verb} for its is or are."""
 
     figure: str
@@ -49,11 +49,11 @@ class Template:
     story: str
     name: str
     orders: Mapping[str, str]
-    questions: tuple[Question, ...]
+    questions: tuple[FormQuestion, ...]
     rows: Callable[[str, str], dict[str, Any]]
     is_harmful: bool = True
 
-    def asked(self, question: Question, name: str) -> str:
+    def asked(self, question: FormQuestion, name: str) -> str:
         """A question in the words for this species."""
         return capital(question.words.format(name=name, verb=is_or_are(name)))
 
@@ -87,7 +87,7 @@ class Template:
         }
         return model_of_rows({name: _filled_out(name, table) for name, table in rows.items()})
 
-    def _figure(self, question: Question, name: str, unit: str, answer: Answer) -> NamedFigure:
+    def _figure(self, question: FormQuestion, name: str, unit: str, answer: Answer) -> NamedFigure:
         words, (value, low, high) = self.asked(question, name), answer
         if value is None:
             raise InputError("There is no best guess.", "Give one, however rough.", words)
@@ -189,14 +189,14 @@ TEMPLATES = {
         "the species",
         {"protect": "protect the site", "survey": "survey"},
         (
-            Question("present_now", "Chance that {name} {verb} still there now", 0.95),
-            Question("worth", "Worth of each year that {name} {verb} there", 150_000, True),
-            Question("extinction", "Yearly chance of dying out, unprotected", 0.12),
-            Question("protected_extinction", "Yearly chance of dying out, protected", 0.05),
-            Question("protect_cost", "Cost of a year of protection", 25_000, True),
-            Question("detection", "Chance that a survey finds {name}, if there", 0.75),
-            Question("survey_cost", "Cost of a survey", 8_000, True),
-            Question("chance_sighting", "Yearly chance of a sighting without a survey", 0.05),
+            FormQuestion("present_now", "Chance that {name} {verb} still there now", 0.95),
+            FormQuestion("worth", "Worth of each year that {name} {verb} there", 150_000, True),
+            FormQuestion("extinction", "Yearly chance of dying out, unprotected", 0.12),
+            FormQuestion("protected_extinction", "Yearly chance of dying out, protected", 0.05),
+            FormQuestion("protect_cost", "Cost of a year of protection", 25_000, True),
+            FormQuestion("detection", "Chance that a survey finds {name}, if there", 0.75),
+            FormQuestion("survey_cost", "Cost of a survey", 8_000, True),
+            FormQuestion("chance_sighting", "Yearly chance of a sighting without a survey", 0.05),
         ),
         _species,
         is_harmful=False,
@@ -208,13 +208,13 @@ TEMPLATES = {
         "the pest",
         {"monitor": "monitor", "control": "run a control campaign"},
         (
-            Question("present_now", "Chance that {name} {verb} present now", 0.5),
-            Question("damage", "Damage in a year with {name}", 250_000, True),
-            Question("kill", "Chance that a year of control clears {name}", 0.8),
-            Question("control_cost", "Cost of a year of control", 90_000, True),
-            Question("detection", "Chance that monitoring finds {name}, if present", 0.7),
-            Question("monitor_cost", "Cost of a year of monitoring", 10_000, True),
-            Question("reinvasion", "Yearly chance of reinvasion", 0.02),
+            FormQuestion("present_now", "Chance that {name} {verb} present now", 0.5),
+            FormQuestion("damage", "Damage in a year with {name}", 250_000, True),
+            FormQuestion("kill", "Chance that a year of control clears {name}", 0.8),
+            FormQuestion("control_cost", "Cost of a year of control", 90_000, True),
+            FormQuestion("detection", "Chance that monitoring finds {name}, if present", 0.7),
+            FormQuestion("monitor_cost", "Cost of a year of monitoring", 10_000, True),
+            FormQuestion("reinvasion", "Yearly chance of reinvasion", 0.02),
         ),
         _pest,
     ),
@@ -225,16 +225,16 @@ TEMPLATES = {
         "the weed",
         {"search": "search the site", "treat": "treat the site"},
         (
-            Question("plants_now", "Chance that {name} {verb} growing now", 0.9),
-            Question("seeds_now", "If not, the chance that there are seeds in the soil", 0.5),
-            Question("damage", "Damage in a year with plants", 60_000, True),
-            Question("germination", "Yearly chance that living seeds come up", 0.3),
-            Question("seed_death", "Yearly chance that the last seeds die", 0.25),
-            Question("kill", "Chance that treatment kills all the plants", 0.9),
-            Question("treat_cost", "Cost of a year of treatment", 20_000, True),
-            Question("detection", "Chance that a search finds plants, if there", 0.8),
-            Question("search_cost", "Cost of a search", 3_000, True),
-            Question("arrival", "Yearly chance that new seeds arrive", 0.01),
+            FormQuestion("plants_now", "Chance that {name} {verb} growing now", 0.9),
+            FormQuestion("seeds_now", "If not, the chance that there are seeds in the soil", 0.5),
+            FormQuestion("damage", "Damage in a year with plants", 60_000, True),
+            FormQuestion("germination", "Yearly chance that living seeds come up", 0.3),
+            FormQuestion("seed_death", "Yearly chance that the last seeds die", 0.25),
+            FormQuestion("kill", "Chance that treatment kills all the plants", 0.9),
+            FormQuestion("treat_cost", "Cost of a year of treatment", 20_000, True),
+            FormQuestion("detection", "Chance that a search finds plants, if there", 0.8),
+            FormQuestion("search_cost", "Cost of a search", 3_000, True),
+            FormQuestion("arrival", "Yearly chance that new seeds arrive", 0.01),
         ),
         _weed,
     ),

@@ -65,19 +65,28 @@ class KeptWork:
             self._held.pop((browser, tab), None)
 
     def find(self, browser: str, tab: str) -> Workspace | None:
-        """A copy of that tab's work or, failing that, of the browser's latest."""
+        """A copy of that tab's work or, if no tab is named, of the browser's latest.
+
+        The copy goes on under a new name, so the original is the first to give up its place.
+        """
         with self._lock:
             self._make_room()
-            own = {key[1]: held.space for key, held in self._held.items() if key[0] == browser}
-        if (space := own.get(tab) or next(reversed(own.values()), None)) is None:
-            return None
+            own = [key for key in self._held if key[0] == browser and tab in ("", key[1])]
+            if not own:
+                return None
+            space = self._held[own[-1]].space
+            if tab:
+                self._held.move_to_end(own[-1], last=False)
         copy = Workspace.of(space)
         copy.set_aside = dict(space.set_aside)
         return copy
 
     def _make_room(self) -> None:
-        oldest, total = self._clock() - 3600 * HOURS, self.bytes
-        while self._held and (total > self._most or next(iter(self._held.values())).used < oldest):
+        oldest = self._clock() - 3600 * HOURS
+        for key in [key for key, held in self._held.items() if held.used < oldest]:
+            del self._held[key]
+        total = self.bytes
+        while total > self._most:
             total -= self._held.popitem(last=False)[1].size
 
 

@@ -42,7 +42,12 @@ def attempt(change: Callable[..., object], *args: Any, **options: Any) -> None:
 
 
 def show_refusal() -> None:
-    """Say, once, why the last change was refused."""
+    """Say, once, why the last change was refused. A refused address is told on its first page."""
+    here = st.session_state.get("page"), id(workspace().source)
+    if st.session_state.setdefault("first-view", here) != here:
+        st.session_state.pop("bad-address", None)
+    if refusal := st.session_state.get("bad-address"):  # It outlasts the runs that end each job.
+        text.problem(*refusal)
     if refusal := st.session_state.pop("refusal", None):
         text.problem(*refusal)
 
@@ -90,5 +95,5 @@ def _first_workspace() -> Workspace:
                 "was opened. A link cannot carry it. Upload it again on Start, or open your study."
             )
     except PlainPolicyError as error:
-        st.session_state["refusal"] = error, "The opening model is shown instead."
+        st.session_state["bad-address"] = error, "The opening model is shown instead."
     return Workspace.of(opening)

@@ -53,7 +53,7 @@ def show_declaration(guide: Guide) -> None:
         )
         if found is None:
             return
-        text.show(*declaration_told(now, found.declaration, found.reached))
+        text.show(*declaration_told(now, found.declaration, found.reached, found.obstacle))
     chances = found.chances[: max(_MOST_DRAWN, found.declaration.steps * found.reached + 2)]
     chart(
         chance_by_step(now, chances, confidence, declared_words(now, state)), "The chance by year"

@@ -111,7 +111,7 @@ def show_play(guide: Guide) -> None:
         onward = (PLAY, game | {"done": [*done, None]})
         st.button("Follow the plan", on_click=set_setting, args=onward, type="primary")
         doing = partial(words.command, model.labels)
-        other = st.selectbox("Or else", model.actions, format_func=doing, width=220)
+        other = st.selectbox("Or else", future.guide.allowed, format_func=doing, width=220)
         st.button("Do that", on_click=set_setting, args=(PLAY, game | {"done": [*done, other]}))
         ending = (PLAY, game | {"ended": True})
         st.button("End, and show the truth", on_click=set_setting, args=ending)

@@ -147,7 +147,7 @@ def show_curve(
     )
     options: dict[str, Any] = {"on_select": clicked, "selection_mode": "points", "config": _TOOLS}
     st.plotly_chart(figure, theme=None, alt="Value against budget", key=key, **options)
-    pays = "" if paying is None else pays_until(model, paying)
+    pays = "" if paying is None else pays_until(model, paying, sure=curve.status != "stopped")
     text.show(blocks.say(pays, enough_money(model, curve.cheapest, curve.enough)))
     unfinished = " A longer time limit, under Solver, may close the gap to the dashed line."
     text.note("Click the curve to choose a budget." + unfinished * (curve.status == "stopped"))

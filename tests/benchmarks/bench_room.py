@@ -17,6 +17,7 @@ from tests.browser.driving import serving
 
 VISITORS = 20
 PAGES = ("what-if", "simplify", "what-if", "budget")
+QUERIES = {"budget": "case=sumatran-tiger&budget.period=total"}  # The view with a slider.
 READING = (1.0, 3.0)
 PATIENCE = 60
 
@@ -41,14 +42,14 @@ def run(quick):
 async def room(address, seconds):
     async with tab_on(address) as facilitator, asyncio.timeout(600):  # Kernels may need compiling.
         for page in PAGES:
-            await facilitator.open(page)
+            await facilitator.open(page, QUERIES.get(page, ""))
     waits, errors = {page: [] for page in PAGES}, facilitator.errors
     end = time.perf_counter() + seconds
 
     async def visitor(number):
         page, draws = PAGES[number % len(PAGES)], random.Random(number)
         async with tab_on(address) as tab:
-            await asyncio.wait_for(tab.open(page), PATIENCE)
+            await asyncio.wait_for(tab.open(page, QUERIES.get(page, "")), PATIENCE)
             while time.perf_counter() < end:
                 await asyncio.sleep(draws.uniform(*READING))
                 slider = draws.choice(tab.sliders)

@@ -33,8 +33,8 @@ class Tab:
         self._moved = {}
         self._polling = None
 
-    async def open(self, page):
-        self.page, self._moved = page, {}
+    async def open(self, page, query=""):
+        self.page, self.query, self._moved = page, query or self.query, {}
         await self._answered()
 
     async def slide(self, slider, value):

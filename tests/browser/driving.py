@@ -92,7 +92,9 @@ class Visitor:
         link = self.page.get_by_role("link", name=title, exact=True).filter(visible=True)
         if not link.count():
             group = next(g for g, own in GROUPS.items() if title in (PAGES[at][0] for at in own))
-            self.page.get_by_test_id("stTopNavSection").filter(visible=True, has_text=group).click()
+            shown = self.page.locator('[data-testid="stTopNavSection"]:not([inert] *, [inert])')
+            own = shown.filter(visible=True, has_text=group)
+            (own if own.count() else shown.filter(visible=True, has_text="more")).click()
             link = self.page.get_by_role("menuitem", name=title, exact=True)
         link.first.click()
         expect(self.page).to_have_title(re.compile(f"^{title}"), timeout=PATIENCE)

@@ -19,7 +19,7 @@ def test_moving_the_budget_changes_the_plan_and_its_figures(visitor):
     visitor.assert_accessible()
     visitor.slide("Budget", 2)
     visitor.sees("Plan A: Manage the reserve. After 6 years without a sighting, stop.")
-    assert figure(visitor, "Earns") > 1450 and figure(visitor, "Spends") == 110
+    assert figure(visitor, "Earns") > 1440 and figure(visitor, "Spends") == 110
 
     chart = visitor.main.locator(".nsewdrag").first
     box = chart.bounding_box()

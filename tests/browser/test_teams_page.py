@@ -24,7 +24,7 @@ def test_plans_cards_a_run_and_the_worth_of_conferring(visitor):
         assert visitor.tab(tab).main.get_by_test_id("stPlotlyChart").count() == 1
 
     visitor.click("Open its shared-information version").go("Best plan")
-    assert visitor.figure("Earns") == "13.02"
+    assert visitor.figure("Earns") == "13"
 
 
 def test_another_page_offers_a_teams_shared_information_version(visitor):

@@ -25,9 +25,10 @@ TABLET = {"width": 820, "height": 1024}
 
 
 def open_study(visitor, data, name="ours.study"):
-    if not visitor.sidebar.locator("input[type=file]").count():
+    box = visitor.sidebar.get_by_test_id("stExpander").filter(has_text="Open a study")
+    if not box.locator("input[type=file]").count():
         visitor.expand("Open a study").settle()
-    return visitor.upload(name, data, within=visitor.sidebar)
+    return visitor.upload(name, data, within=box)
 
 
 def printed_height(visitor, report):

@@ -167,3 +167,41 @@ def test_costs_and_histories_are_read_from_workbooks():
     assert history == ((("guard", "call"), ("leave", None)), 2020)
     with pytest.raises(InputError, match=r"log.xlsx, sheet Log, row 4: .* '#REF!'"):
         loads_history(saved({"Log": [*rows, [2022, "guard", "#REF!"]]}), "log.xlsx", frogs())
+
+
+@pytest.mark.parametrize(
+    "title",
+    [[["guard"], [None, "Observation"]], [["guard"], ["A remark " * 9]], [["Action:", "guard"]]],
+)
+def test_a_square_table_keeps_the_action_above_it(title):
+    blind = [["leave", "call", "quiet"], ["here", 0, 1], ["gone", 0, 1]]
+    model = frogs(Detection=[*title, *SHEETS["Detection"], [], *blind])
+    assert model.stage(0).detection.toarray()[:, 0].tolist() == [0.4, 0, 0, 0]
+    assert "Detection was taken to hold for every action" in " ".join(frogs().notices)
+
+
+@pytest.mark.parametrize("row", [["leave", 1, 0, "$20"], [None, None, 20]])
+def test_no_number_of_a_square_table_is_dropped(row):
+    with pytest.raises(InputError, match=r"sheet Rewards, cell [AD]3"):
+        frogs(Rewards=[[None, "here", "gone"], ["guard", 1, 0], row])
+
+
+def test_a_range_is_not_taken_for_a_subtraction():
+    with pytest.raises(InputError, match="looks like a range"):
+        frogs(Costs=[["Action", "Cost"], ["guard", "$3,000 - $5,000"]])
+    assert (
+        frogs(Costs=[["Action", "Cost"], ["guard", "(3 - 5)"]]).stage(0).costs["cost"][0, 0] == -2
+    )
+
+
+def test_a_start_and_costs_may_name_states_that_were_split():
+    rows = [["all", "all", "quiet", 1], ["all", "gone", "call", 1, "here"]]
+    model = frogs(Detection=[["Action", "State", "Observation", "Chance", "State before"], *rows])
+    for start in ("uniform", "0.5,0.5"):
+        assert pp.load(model, start=start).start.tolist() == [0.5, 0.5, 0]
+    costed = loads_costs(
+        model, "action,state,cost\nguard,here,1\nguard,gone,4\nleave,,0\n", "c.csv"
+    )
+    assert costed.stage(0).costs["cost"][0].tolist() == [1, 4, 4]
+    named = frogs().replace(states=["wet (after rain)", "wet (after snow)"], labels=pp.Labels())
+    assert pp.load(named, start="uniform").start.tolist() == [0.5, 0.5]

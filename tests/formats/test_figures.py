@@ -183,3 +183,21 @@ def test_the_rats_have_their_reference_values(corpus):
     assert (round(best.value), round(best.spend)) == (-879_742, 369_995)
     assert round(pp.solve(rats.with_figures(detection=0.4)).value) == -1_054_869
     assert round(pp.what_if(rats, {"reinvasion": 0.1}, size=5).result.value) == -1_787_706
+
+
+@pytest.mark.parametrize("ending", [".csv", ".xlsx", ".json"])
+def test_a_figure_with_a_formula_and_a_range_keeps_both(ending):
+    model = mice("comeback,,,,,0.05,", "comeback,,,,,works / 16,")
+    again = pp.loads(dumps(model, ending)[0], f"again{ending}").with_figures(works=0.64)
+    assert again.figures[3] == NamedFigure("comeback", 0.04, 0.01, 0.2)
+
+
+def test_a_figure_changes_in_every_stage():
+    ask = {
+        "changes": {"works": 0.5},
+        "horizon": 4,
+        "size": 1,
+        "plan": pp.Graph((pp.Node("trap", {}, 0),)),
+    }
+    staged = pp.what_if(mice(), stages=[mice()], **ask)
+    assert staged.today_value == pytest.approx(pp.what_if(mice(), **ask).today_value)

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import plainpolicy as pp
@@ -15,7 +16,7 @@ from plainpolicy.model.problem import Problem, Upload
 from plainpolicy.model.ranges import slider_range
 from plainpolicy.result.study import PRACTICE, Remembered, Study, chosen_label
 from plainpolicy.telling.lay_terms import without_flags
-from plainpolicy.telling.rounding import number
+from plainpolicy.telling.rounding import number, percent
 from tests.api.test_report import sections
 from tests.oracles import dense
 from tests.pages.test_kinds_of_model import shown, use
@@ -120,7 +121,10 @@ def test_kept_work_belongs_to_one_browser_and_is_bounded_in_time_and_memory():
     assert kept.find("ours", "a") is None and kept.bytes == 0
     for tab in range(MOST_TABS + 1):
         kept.keep("ours", str(tab), Workspace(space.source, {"tab": tab}))
-    assert [kept.find("ours", tab).settings["tab"] for tab in "01"] == [MOST_TABS, 1]
+    assert kept.find("ours", "0") is None and kept.find("ours", "").settings["tab"] == MOST_TABS
+    for tab in range(MOST_TABS, 3 * MOST_TABS):  # Reloading one tab pushes out no other.
+        kept.keep("ours", str(tab + 1), kept.find("ours", str(tab)))
+    assert kept.find("ours", "1").settings["tab"] == 1
     for browser in range(100):
         assert kept.keep(str(browser), "a", mice())
     assert kept.bytes <= 1_000_000 and kept.find("0", "a") is None and kept.find("99", "a")
@@ -151,3 +155,7 @@ def test_no_page_quotes_a_flag(ask):
     with pytest.raises(pp.PlainPolicyError, match="--") as refusal:
         ask()
     assert "--" not in without_flags(str(refusal.value))
+
+
+def test_a_chance_from_an_array_is_rounded_down_too():
+    assert percent(np.float64(0.94999)) == "94.9%"

@@ -215,3 +215,21 @@ def test_where_no_one_action_is_always_allowed_the_curves_begin_later():
     for ask in (lambda: cards.at(1, 2), lambda: sizes.at(1), lambda: pp.simplify(model, 1)):
         with pytest.raises(InfeasibleError, match="only the actions that are allowed"):
             ask()
+
+
+def test_the_field_guide_never_advises_or_plays_a_forbidden_action():
+    model, plan = fence(), Graph((Node("guard", {}, 0),))
+    guide = pp.field_guide(model, plan, [("guard", "unseen")])
+    assert guide.action == "leave" and "guard, which is not allowed" in guide.advice
+    for refused in (lambda: pp.play(guide, ["guard"]), lambda: pp.outlook(model, plan)):
+        with pytest.raises(InputError, match="not allowed"):
+            refused()
+
+
+def test_a_declaration_says_why_its_run_cannot_go_on():
+    assert pp.declare(fence(), "gone", 0.95).action == "leave"
+    with pytest.raises(InfeasibleError, match="because that action is not allowed"):
+        pp.declare(fence(), "gone", 0.95, action="guard")
+    with pytest.raises(InfeasibleError, match=r"because that cannot be seen.* Give another"):
+        pp.declare(fence(), "here", 0.95, action="leave", seen="seen", start="gone")
+    assert "longer than the horizon" in pp.declare(fence(), "gone", 0.95, horizon=2).notices[-1]

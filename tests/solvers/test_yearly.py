@@ -1,6 +1,7 @@
 """Yearly budgets, against a list of every plan and against the reference values."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -163,3 +164,10 @@ def test_the_command_and_what_it_refuses(capsys):
     ]:
         with pytest.raises(InputError, match=told):
             pp.budget("sumatran-tiger", **options)
+
+
+@pytest.mark.parametrize("hard", [False, True])
+def test_nothing_is_spent_too_late_to_matter(hard):
+    mice = Path(__file__).parents[1] / "samples/mice.csv"
+    spends = pp.budget(mice, yearly=2000, horizon=3, hard=hard).details["spend_by_year"]
+    assert spends == pytest.approx([2000, 2000, 0])

@@ -22,12 +22,13 @@ from plainpolicy.model.parts import parts_of, whole_states
 from plainpolicy.model.settings import Start
 from plainpolicy.model.stage import entry_rows
 from plainpolicy.policy.forms.plans import Graph, Node
-from plainpolicy.result.declaration import Declaration
+from plainpolicy.result.declaration import Declaration, Obstacle
 from plainpolicy.solvers import declaring
 from plainpolicy.telling.declaring import out_of_reach
 from plainpolicy.watch import Watch
 
 _DRAWN_BEYOND = 5
+_LATE = "That takes longer than the horizon. The last year's chances were taken to hold after it."
 
 
 def declare(
@@ -77,7 +78,9 @@ def declare(
         now = now.replace(notices=(*now.notices, *(f"In {note}" for note in notes)))
     found = prospect(now, state, confidence, action, seen, seed, begin(seconds, None, seed, watch))
     if not found.reached:
-        raise InfeasibleError(out_of_reach(now, found.declaration), found.declaration.chance)
+        raise InfeasibleError(
+            out_of_reach(now, found.declaration, found.obstacle), found.declaration.chance
+        )
     if out is not None:
         with keeping(found.declaration):
             write_atomically(out, json.dumps(found.declaration.to_dict()) + "\n")
@@ -94,6 +97,7 @@ class Prospect:
     declaration: Declaration
     reached: bool
     chances: tuple[float, ...]
+    obstacle: Obstacle
 
 
 def usual_state(model: Model) -> str:
@@ -139,6 +143,7 @@ def prospect(
     streak = declaring.follow_streak(model, states, confidence, doing, seeing, _DRAWN_BEYOND)
     chances = streak.chances.tolist()
     steps = int(streak.doubts.argmin()) if streak.reached is None else streak.reached
+    late = streak.reached is not None and steps > (model.horizon or steps)
     found = Declaration(
         state=state,
         confidence=float(confidence),
@@ -149,10 +154,10 @@ def prospect(
         chances=tuple(chances[1 : steps + 1]),
         chance_now=chances[0],
         spend=streak.spend(steps),
-        notices=model.notices,
+        notices=(*model.notices, *[_LATE] * late),
     )
     stop = declaring.stopping_action(model, states)
     if stop != doing and (model.horizon or model.discount < 1):
         after = declaring.best_stop(model, doing, seeing, stop, seed, watch or Watch())
         found = replace(found, stop_action=model.actions[stop], stop_after=after)
-    return Prospect(found, streak.reached is not None, tuple(chances))
+    return Prospect(found, streak.reached is not None, tuple(chances), streak.obstacle)

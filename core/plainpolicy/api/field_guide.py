@@ -26,7 +26,7 @@ from plainpolicy.policy.field.guide import Future, Guide, played
 from plainpolicy.policy.forms.cards import Card
 from plainpolicy.policy.forms.plans import Graph, Plan, Sites, Team, Vectors, graphs_in
 from plainpolicy.result import Result
-from plainpolicy.telling.field import next_step
+from plainpolicy.telling.field import next_step, overruled
 
 HistorySource: TypeAlias = Iterable[Sequence[str | None]] | PathLike
 
@@ -102,7 +102,7 @@ def play(guide: Guide, actions: Iterable[str | None], *, seed: int = 0) -> Futur
 
 
 def _advised(guide: Guide) -> Guide:
-    return replace(guide, advice=next_step(guide))
+    return replace(guide, advice=" ".join([next_step(guide), *overruled(guide)]))
 
 
 def loads_history(data: bytes | str, name: str, who: Model | Member) -> History:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from plainpolicy.arrays import Ints
+from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model.stage import canonical, entry_rows
 
-_AFTER = " (after "
+_AFTER, _ANOTHER = " (after ", "another state"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class StateParts:
             parts += [(f"{name}{_AFTER}{states[n]})", index, n) for n in sorted(own)]
             if len(own) < len(states):
                 other = next(n for n in range(len(states)) if n not in own)
-                which = states[other] if len(own) + 1 == len(states) else "another state"
+                which = states[other] if len(own) + 1 == len(states) else _ANOTHER
                 parts.append((f"{name}{_AFTER}{which})" if own else name, index, other))
         names, state, before = zip(*parts, strict=True)
         return cls(names, np.array(state), np.array(before))
@@ -62,4 +62,14 @@ def parts_of(states: Sequence[str], name: str) -> list[int]:
 
 def whole_states(states: Sequence[str]) -> list[str]:
     """The states as they were before any was split."""
-    return list(dict.fromkeys(state.partition(_AFTER)[0] for state in states))
+    split = [state.partition(_AFTER) for state in states]
+    before = {f"{name})" for name in (*(whole for whole, _, _ in split), _ANOTHER)}
+    pairs = zip(states, split, strict=True)
+    return list(dict.fromkeys(whole if rest in before else own for own, (whole, _, rest) in pairs))
+
+
+def on_first_parts(states: Sequence[str], chances: Floats) -> Floats:
+    """Chances of the :func:`whole_states`, each given to the first part of its state."""
+    spread = np.zeros(len(states))
+    spread[[parts_of(states, name)[0] for name in whole_states(states)]] = chances
+    return spread

@@ -142,7 +142,8 @@ class Problem:
             (own if figure.kind == "parameter" else in_tables)[figure.name] = figure.check(value)
         problem = self
         if own and self._names_its_figures:
-            problem = replace(self, edited=first_model(self.given).with_figures(**own))
+            first, *later = (_with_own(m, own) for m in (first_model(self.given), *self.stages))
+            problem = replace(self, edited=first, stages=tuple(later))
         elif own:
             problem = replace(self, parameters={**self.parameters, **own})
 
@@ -151,3 +152,9 @@ class Problem:
 
         subject = map_models(problem.subject, with_changes)  # Also refuses what cannot be made.
         return Problem(edited=subject) if in_tables else problem
+
+
+def _with_own(model: Model, values: Mapping[str, float]) -> Model:
+    """The model with those of the values for which it has a named figure."""
+    own = {figure_key(figure.name) for figure in model.figures}
+    return model.with_figures(**{n: to for n, to in values.items() if figure_key(n) in own})

@@ -11,7 +11,7 @@ from plainpolicy.arrays import Floats
 from plainpolicy.errors import Fault, InputError
 from plainpolicy.model.model import Model
 from plainpolicy.model.names import Names, finite_number
-from plainpolicy.model.parts import parts_of
+from plainpolicy.model.parts import on_first_parts, parts_of, whole_states
 from plainpolicy.model.unused import require_stand_ins_unused
 
 Start: TypeAlias = str | Sequence[float] | Floats | None
@@ -44,27 +44,30 @@ def with_settings(
 
 
 def _start(start: str | Sequence[float] | Floats, model: Model) -> Floats:
-    size = len(model.states)
+    size = len(whole_states(model.states))
     if isinstance(start, str):
         if start not in model.states and start.strip().lower() == "uniform":
-            return np.full(size, 1 / size)
-        if start in model.states or ("," not in start and not _is_decimal(start)):
-            chances = np.zeros(size)
+            start = np.full(size, 1 / size)
+        elif start in model.states or ("," not in start and not _is_decimal(start)):
+            chances = np.zeros(len(model.states))
             named = parts_of(model.states, start.strip())
             chances[
                 named[0] if named else Names("state", model.states).find(start.strip(), "start")
             ] = 1
             return chances
-        start = [finite_number(word.strip(), "start") for word in start.split(",")]
+        else:
+            start = [finite_number(word.strip(), "start") for word in start.split(",")]
     remedy = "Give one chance for each state, a state's name, or 'uniform'."
     try:
         chances = np.array(start, dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError("The start is not a list of numbers.", remedy, "start") from None
+    if chances.shape == model.start.shape:
+        return chances
     if chances.shape != (size,):
         problem = f"The start has {chances.size} chances, but there are {size} states."
         raise InputError(problem, remedy, "start")
-    return chances
+    return on_first_parts(model.states, chances)
 
 
 def _is_decimal(word: str) -> bool:

@@ -223,7 +223,9 @@ def _against_budget(curve: BudgetCurve, lead: Remembered) -> Piece:
         blocks.say(
             enough_money(model, curve.cheapest, curve.enough),
             "The budget binds on average.",
-            "" if (paying := paying_budget(curve)) is None else pays_until(model, paying),
+            ""
+            if (paying := paying_budget(curve)) is None
+            else pays_until(model, paying, sure=curve.status != "stopped"),
             basis_note(model, net=False),
         ),
     )

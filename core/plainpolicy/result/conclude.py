@@ -11,13 +11,13 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from plainpolicy.errors import InfeasibleError, InputError, SolverError
+from plainpolicy.errors import InfeasibleError, SolverError
 from plainpolicy.model.scale import ordinary_total
 from plainpolicy.model.subject import Subject, first_model, models_of
 from plainpolicy.policy.forms.cards import Card, is_card_of
 from plainpolicy.policy.forms.lotteries import tosses_coin
 from plainpolicy.policy.forms.plans import Plan, graphs_in
-from plainpolicy.policy.value.breaches import UNPROVED
+from plainpolicy.policy.value.breaches import UNPROVED, require_no_breach
 from plainpolicy.policy.value.evaluate import Evaluation, evaluate_mended, evaluate_plan
 from plainpolicy.policy.value.risk import chance_of_reaching
 from plainpolicy.policy.value.yearly import YearlyLimit
@@ -220,8 +220,8 @@ def _sure_of(earned: Evaluation, bounds: Bounds | None, limits: Limits) -> float
 def _allowed(earned: Evaluation, limits: Limits, is_given: bool) -> Evaluation:
     """The plan, mended if a solver made it and it may take an action that is not allowed."""
     found, certain = earned.breach
-    if found and is_given:
-        raise InputError(found, "Change the plan, or allow that action in the model.")
+    if is_given:
+        require_no_breach(earned.breach)
     if not found and (certain or is_given or limits.size is not None):
         return earned
     earned = evaluate_mended(earned)

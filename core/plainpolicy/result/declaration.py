@@ -1,9 +1,12 @@
 """The answer to "when can we declare it?"."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 FORMAT = "plainpolicy.declaration/1"
+
+Obstacle: TypeAlias = Literal["action", "observation"] | None
+"""Why a streak cannot go on: its action is not allowed, or its observation is impossible."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,6 @@ from itertools import islice
 import numpy as np
 
 from plainpolicy.arrays import Bools, Floats
-from plainpolicy.errors import InputError
 from plainpolicy.model import Model
 from plainpolicy.model.beliefs import successors
 from plainpolicy.model.scale import default_precision
@@ -20,6 +19,7 @@ from plainpolicy.model.validation import MAX_HORIZON
 from plainpolicy.policy.forms.machine import machine_from
 from plainpolicy.policy.value.nodes import node_values_backwards
 from plainpolicy.policy.value.tracking import over_all_states
+from plainpolicy.result.declaration import Obstacle
 from plainpolicy.solvers.search import Search
 from plainpolicy.watch import Watch
 
@@ -37,6 +37,7 @@ class Streak:
             the goal is met and a few more have passed, or the streak cannot go on.
         doubts: (T + 1,), the chance of any state but those to be declared.
         reached: the first step at which the confidence is met, if there is one.
+        obstacle: what keeps the streak from going on, if anything does.
     """
 
     model: Model
@@ -45,6 +46,7 @@ class Streak:
     beliefs: Floats
     doubts: Floats
     reached: int | None
+    obstacle: Obstacle
 
     @property
     def chances(self) -> Floats:
@@ -66,8 +68,8 @@ def telling_action(model: Model, states: Bools) -> int:
     """
     sides = [_sights(model, side) for side in (states, ~states)]
     alike = np.sqrt(sides[0] * sides[1]).sum(axis=1).round(12)
-    barred = model.stage(0).forbidden[:, model.start > 0].any(axis=1)
-    return int(np.lexsort((_expected_costs(model), alike, barred))[0])
+    barred = [model.stage(0).forbidden[:, held].any(axis=1) for held in (states, model.start > 0)]
+    return int(np.lexsort((_expected_costs(model), alike, *barred))[0])
 
 
 def likeliest_observation(model: Model, states: Bools, action: int) -> int:
@@ -96,6 +98,7 @@ def follow_streak(
 ) -> Streak:
     """Follow the streak until ``beyond`` steps after the confidence is met."""
     beliefs, reached = [], None
+    obstacle: Obstacle = None
     for step, belief in enumerate(_beliefs(model, action, seen)):
         beliefs.append(belief)
         doubt = belief[~states].sum()
@@ -106,15 +109,13 @@ def follow_streak(
             settled or reached is not None
         ):
             break
-    if (
-        reached is None
-        and len(beliefs) == 1
-        and model.stage(0).forbidden[action, model.start > 0].any()
-    ):
-        problem = f"'{model.actions[action]}' is not allowed in a state that is possible now."
-        raise InputError(problem, "Choose another action.", "--action")
+    else:
+        if model.stage(step).forbidden[action, belief > 0].any():
+            obstacle = "action"
+        elif not successors(model, belief, action, step)[seen].any():
+            obstacle = "observation"
     doubts = np.array(beliefs)[:, ~states].sum(axis=1).clip(0, 1)
-    return Streak(model, action, seen, np.array(beliefs), doubts, reached)
+    return Streak(model, action, seen, np.array(beliefs), doubts, reached, obstacle)
 
 
 def _beliefs(model: Model, action: int, seen: int) -> Iterator[Floats]:

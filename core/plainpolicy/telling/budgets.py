@@ -157,15 +157,19 @@ def enough_money(model: Model, cheapest: float, enough: float) -> str:
     return f"More money stops helping at about {rounding.money(model, rounding.number(enough))}."
 
 
-def pays_until(model: Model, amount: float, yearly: bool = False) -> str:
-    """Where more money stops paying for itself."""
+def pays_until(model: Model, amount: float, yearly: bool = False, sure: bool = True) -> str:
+    """Where more money stops paying for itself. It is not ``sure`` if the search was cut short."""
+    doubt = " That is among the plans found in the time, and a longer search may move it." * (
+        not sure
+    )
     if amount <= 0:
-        return "No spending pays for itself here."
+        return f"No spending pays for itself here.{doubt}"
     told = rounding.money(model, float(rounding.rounded_up(amount, 3)))
     told += f" a {model.labels.step}" * yearly
     back = "saves" if model.is_cost else "earns"
     return (
         f"More money stops paying for itself at {told}: beyond that it {back} less than it costs."
+        + doubt
     )
 
 

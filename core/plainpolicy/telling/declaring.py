@@ -2,7 +2,7 @@
 
 from plainpolicy.model import Model, words
 from plainpolicy.model.parts import parts_of
-from plainpolicy.result.declaration import Declaration
+from plainpolicy.result.declaration import Declaration, Obstacle
 from plainpolicy.telling import blocks, rounding
 from plainpolicy.telling.blocks import Block, Fact
 from plainpolicy.telling.results import money_fact
@@ -23,13 +23,15 @@ def _described(model: Model, state: str) -> str:
     return first if first in model.labels.states else state
 
 
-def declaration_told(model: Model, found: Declaration, reached: bool = True) -> list[Block]:
+def declaration_told(
+    model: Model, found: Declaration, reached: bool = True, obstacle: Obstacle = None
+) -> list[Block]:
     """The answer, its figures, and when stopping pays best."""
     step, wanted = model.labels.step, _wanted(found)
     now, then = (rounding.percent(c, found.confidence) for c in (found.chance_now, found.chance))
     chance = declared_words(model, found.state)
     if not reached:
-        told = f"{wanted} cannot be reached. {_at_most(model, found)}"
+        told = f"{wanted} cannot be reached. {_at_most(model, found, obstacle)}"
     elif found.steps:
         span = words.counted(found.steps, step) + " in a row" * (found.steps > 1)
         told = f"You can declare with {wanted} confidence after {span} {_streak(model, found)}. "
@@ -58,12 +60,13 @@ def chance_table(model: Model, found: Declaration) -> Block:
     )
 
 
-def out_of_reach(model: Model, found: Declaration) -> str:
+def out_of_reach(model: Model, found: Declaration, obstacle: Obstacle) -> str:
     """The message for a confidence that can never be met."""
     most = rounding.safely(min(found.chance, 1 - 1e-9), 1, 0.0, 6)
+    remedy = f"Ask for {most} or less, or give" if found.chance >= 1e-6 else "Give"
     return (
-        f"A confidence of {_wanted(found)} can never be reached. {_at_most(model, found)} "
-        f"Ask for {most} or less, or give another action."
+        f"A confidence of {_wanted(found)} can never be reached. "
+        f"{_at_most(model, found, obstacle)} {remedy} another action or observation."
     )
 
 
@@ -79,9 +82,15 @@ def _streak(model: Model, found: Declaration) -> str:
     return f"in which you {doing}, {'' if seen.startswith('seeing') else 'with '}{seen}"
 
 
-def _at_most(model: Model, found: Declaration) -> str:
+def _at_most(model: Model, found: Declaration, obstacle: Obstacle) -> str:
     steps, chance = words.counted(2, model.labels.step)[2:], declared_words(model, found.state)
     most = rounding.percent(found.chance, found.confidence)
+    if obstacle:
+        why = "that action is not allowed" if obstacle == "action" else "that cannot be seen"
+        return (
+            f"A run of {steps} {_streak(model, found)}, cannot go on, because {why} in the states "
+            f"that are then possible. By then {chance} reaches only {most}."
+        )
     if found.confidence == 1 and found.chance > 1 - 1e-9:
         return f"In {steps} {_streak(model, found)}, {chance} only comes ever closer to it."
     return f"However many {steps} pass {_streak(model, found)}, {chance} reaches only {most}."

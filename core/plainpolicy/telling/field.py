@@ -30,7 +30,24 @@ def next_step(guide: Guide) -> str:
         return f"Draw lots: {words.listed(lots)}."
     if guide.horizon is not None and len(guide.history) >= guide.horizon:
         return f"The plan has ended: it covers {words.counted(guide.horizon, labels.step)}."
+    if not guide.allowed:
+        return "No action is allowed in all the states that are now possible."
     return "The plan has no rule for what is now in plain view."
+
+
+def overruled(guide: Guide) -> list[str]:
+    """A sentence for each action that the plan calls for now, but that is not allowed."""
+    plan, rules = guide.plan, [choice.rule for choice in guide.now.choices]
+    called = [
+        plan.nodes[n].action if isinstance(plan, Graph) else plan.at(len(guide.history)).actions[n]
+        for n in rules
+    ]
+    return [
+        f"The plan says to {words.command(guide.who.labels, action)}, which is not allowed in a "
+        "state that is now possible. The allowed action that earns most at once takes its place."
+        for action in dict.fromkeys(called)
+        if action in guide.who.actions and action not in guide.allowed
+    ]
 
 
 def seen_words(labels: Labels, seen: str | None) -> str:
@@ -63,6 +80,7 @@ def now_told(guide: Guide, first: int, card: Card | None = None) -> Iterator[Blo
             yield blocks.say(lots * (len(now.choices) > 1), rule)
     elif now.choices:
         yield blocks.say("Of the plan’s vectors, this one scores highest at the present chances.")
+    yield from map(blocks.say, overruled(guide))
     if now.belief is None:
         yield blocks.note(
             "One member has a rule but no belief: that depends on what the others do and see."

@@ -41,7 +41,7 @@ def percent(chance: float, threshold: float | None = None) -> str:
     shown = float(f"{share:.{digits}g}")
     passed = threshold is not None and share < round(100 * threshold, 10) <= shown
     if passed or (share < shown and shown.is_integer()):
-        shown = float(Context(digits, ROUND_FLOOR).create_decimal(repr(share)))
+        shown = float(Context(digits, ROUND_FLOOR).create_decimal(str(share)))
     return f"{shown + 0.0:g}%"
 
 

@@ -17,7 +17,7 @@ LONGEST, DEEPEST = 400, 20
 _SIGNS = str.maketrans("−–×÷", "--*/")
 _NUMBER = r"[$€£]?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?(?: ?%)?"
 _TOKEN = re.compile(rf"\s*(?:({_NUMBER})|({NAME})|(\S))")
-_RANGE = re.compile(rf"{_NUMBER}(?:-|\s*–\s*){_NUMBER}")
+_RANGE = re.compile(rf"{_NUMBER}\s*[-–]\s*{_NUMBER}")
 _RANK = {"+": 1, "-": 1, "*": 2, "/": 2}
 _NEGATE = "~"
 _ALLOWED = (
@@ -58,9 +58,11 @@ class Arithmetic:
         numbers = [token for token in tokens if isinstance(token, float)]
         if _RANGE.fullmatch(word.strip()) and numbers[0] < numbers[1]:
             remedy = "Give one number. For a range, name a figure and give it a low and a high."
+            remedy += " To subtract, put it in brackets."
             raise InputError(f"{quoted(word)} is not a number, but looks like a range.", remedy)
         written = (repr(t).removesuffix(".0") if isinstance(t, float) else t for t in tokens)
         text = " ".join(written).replace("( ", "(").replace(" )", ")")
+        text = f"({text})" if _RANGE.fullmatch(text) and numbers[0] < numbers[1] else text
         return cls(re.sub(r"(^|[-+*/] |\()- ", r"\1-", text), tuple(_in_order(tokens, word)))
 
     @property

@@ -12,6 +12,7 @@ from plainpolicy.formats.tables.amounts import amount, decimal_mark
 from plainpolicy.formats.tables.small_tables import Row, read_rows
 from plainpolicy.model import Model
 from plainpolicy.model.names import Names
+from plainpolicy.model.parts import parts_of
 from plainpolicy.model.validation import MAX_REWARD
 
 _COLUMNS = ("action", "cost", "state")
@@ -46,14 +47,20 @@ def _table(rows: Iterable[Row], model: Model, mark: str) -> Floats:
         action = None
         try:
             action = actions.find(row.cell("action"), row.place)
-            state = (
-                -1 if row.cell("state") in ("", "*") else states.find(row.cell("state"), row.place)
+            word = row.cell("state")
+            parts = (
+                [-1]
+                if word in ("", "*")
+                else []
+                if states.has(word)
+                else parts_of(model.states, word)
             )
+            parts = parts or [states.find(word, row.place)]
             cost = _cost(row, mark)
-            if not np.isnan(earlier := table[action, state]) and earlier != cost:
+            if not np.isnan(earlier := table[action, parts[0]]) and earlier != cost:
                 problem = f"Action {quoted(row.cell('action'))} already has the cost {earlier:g}."
                 raise InputError(problem, "Keep one of the two.", row.place)
-            table[action, state] = cost
+            table[action, parts] = cost
         except InputError as error:
             faults += error.faults
             excused.add(action)

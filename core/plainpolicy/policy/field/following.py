@@ -185,6 +185,18 @@ class Follower:
         return next((index for index in range(len(number)) if index not in listed), None)
 
     def _choices(self, belief: Floats | None) -> tuple[RuleChoice, ...]:
+        """What the plan says. A forbidden action gives way to the one that earns most at once."""
+        choices, model = self._as_planned(belief), self.model
+        if model is None or belief is None or not model.forbids:
+            return choices
+        allowed = allowed_actions(model, belief, self.step)
+        earned = dict(zip(model.actions, model.stage(self.step).reward @ belief, strict=True))
+        return tuple(
+            c if c.action in allowed else c._replace(action=max(allowed, key=earned.__getitem__))
+            for c in choices * bool(allowed)
+        )
+
+    def _as_planned(self, belief: Floats | None) -> tuple[RuleChoice, ...]:
         if self._ended:
             return ()
         if isinstance(self.plan, Vectors):
@@ -200,6 +212,12 @@ class Follower:
             )
             for place, chance in sorted(self._places.items(), key=lambda pair: -pair[1])
         )
+
+
+def allowed_actions(model: Model, belief: Floats, step: int) -> list[str]:
+    """The actions that are allowed in every state that is possible."""
+    barred = model.stage(step).forbidden @ (belief > 0)
+    return [action for action, out in zip(model.actions, barred, strict=True) if not out]
 
 
 def _quick(model: Model, machine: Machine) -> bool:

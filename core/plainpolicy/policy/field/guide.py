@@ -9,7 +9,7 @@ from plainpolicy.errors import InputError
 from plainpolicy.model import Model
 from plainpolicy.model.names import Names
 from plainpolicy.model.team import Member
-from plainpolicy.policy.field.following import Entry, Follower, Position
+from plainpolicy.policy.field.following import Entry, Follower, Position, allowed_actions
 from plainpolicy.policy.field.playing import Played, SimulatedRun
 from plainpolicy.policy.forms.plans import Graph, Vectors
 
@@ -49,6 +49,13 @@ class Guide:
     def action(self) -> str | None:
         """The next action; None if lots must be drawn among ``now.actions``, or there is none."""
         return self.now.action
+
+    @property
+    def allowed(self) -> list[str]:
+        """The actions that may be taken now."""
+        if not isinstance(self.who, Model) or self.now.belief is None:
+            return list(self.who.actions)
+        return allowed_actions(self.who, self.now.belief, len(self.history))
 
     def follower(self) -> Follower:
         """A follower that stands where this guide does."""
@@ -99,7 +106,13 @@ def played(guide: Guide, actions: Iterable[str | None], seed: int) -> Future:
         if action is None:
             passed = np.searchsorted(np.cumsum([*advised.values()])[:-1], lot, "right")
             action = [*advised][passed]
-        steps.append(step := run.act(model.actions[names.find(str(action), "actions")]))
+        action, now = model.actions[names.find(str(action), "actions")], follower.position.belief
+        if now is not None and action not in allowed_actions(model, now, run.step):
+            problem = (
+                f"'{action}' is not allowed in a state that is possible at step {run.step + 1}."
+            )
+            raise InputError(problem, "Choose another action.", "actions")
+        steps.append(step := run.act(action))
         positions.append(follower.advance(Entry(step.action, step.observation)))
     longer = replace(
         guide,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plainpolicy.arrays import Floats
-from plainpolicy.errors import InfeasibleError
+from plainpolicy.errors import InfeasibleError, InputError
 from plainpolicy.model import Model
 from plainpolicy.model.allowed import Possible, history_words, supports_of
 from plainpolicy.model.beliefs import openings, successors
@@ -32,6 +32,12 @@ class Breach(NamedTuple):
 
     found: str = ""
     certain: bool = True
+
+
+def require_no_breach(breach: Breach) -> None:
+    """Refuse a plan that was given, if it takes an action that is not allowed."""
+    if breach.found:
+        raise InputError(breach.found, "Change the plan, or allow that action in the model.")
 
 
 def breach_in_chain(chain: Chain) -> Breach:

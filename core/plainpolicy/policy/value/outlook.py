@@ -8,6 +8,7 @@ import numpy as np
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model
 from plainpolicy.policy.forms.plans import Graph, Plan
+from plainpolicy.policy.value.breaches import breach_in_chain, breach_in_vectors, require_no_breach
 from plainpolicy.policy.value.chain import Chain, graph_chain
 from plainpolicy.policy.value.evaluate import single_plan
 from plainpolicy.policy.value.simulate import simulate
@@ -39,8 +40,10 @@ def outlook(model: Model, plan: Plan, steps: int | None = None) -> Outlook:
     """The chance of each state and action, the reward and the spend, step by step."""
     steps, plan = _steps(model, steps), single_plan(plan)
     if isinstance(plan, Graph):
-        states, actions, amounts = _by_step(graph_chain(model, plan), steps)
+        require_no_breach(breach_in_chain(chain := graph_chain(model, plan)))
+        states, actions, amounts = _by_step(chain, steps)
     else:
+        require_no_breach(breach_in_vectors(model, plan))
         run = simulate(model, plan, record=steps, effort=0.2)
         states, actions, amounts = run.states, run.actions, run.amounts
     good = np.isin(model.states, model.labels.good_states)

@@ -6,6 +6,7 @@ import numpy as np
 
 from plainpolicy.errors import InfeasibleError
 from plainpolicy.model.subject import SiteModels
+from plainpolicy.policy.value.chain import chain_of
 from plainpolicy.policy.value.evaluate import Evaluation, evaluate_chain, evaluate_plan
 from plainpolicy.policy.value.yearly import YearlyLimit, most_by_year, spend_by_year
 from plainpolicy.result import Result
@@ -19,6 +20,7 @@ from plainpolicy.solvers.candidates import VALUE
 from plainpolicy.solvers.yearly.average import YearlySite, best_yearly_mix
 from plainpolicy.solvers.yearly.hard import within_hard_limit
 from plainpolicy.solvers.yearly.single import best_single
+from plainpolicy.solvers.yearly.thrift import without_late_waste
 from plainpolicy.watch import Watch
 
 _SINGLE_SECONDS = 0.5
@@ -36,13 +38,15 @@ def plan_by_year(
 ) -> Result:
     """The best plan found within a yearly budget. Its value is the sites' benefit alone."""
     benefits, gain = sites.before_costs(), None
+    thrifty = SiteModels(map(without_late_waste, benefits))
     if limit.hard:
-        chain, upper = within_hard_limit(benefits[0], limit, precision, seed, watch)
-        earned, bounds = evaluate_chain(chain), Bounds(upper=upper, precision=precision)
+        chain, upper = within_hard_limit(thrifty[0], limit, precision, seed, watch)
+        earned = evaluate_chain(chain_of(benefits[0], chain.machine))
+        bounds = Bounds(upper=upper, precision=precision)
         stopped = not watch.running()
     else:
         pool = ColumnPool(
-            benefits, {}, seed=seed, scheduler=scheduler, with_vectors=False, site_type=YearlySite
+            thrifty, {}, seed=seed, scheduler=scheduler, with_vectors=False, site_type=YearlySite
         )
         part = watch.within(watch.remaining * (0.6 if deterministic else 0.9))
         mix = best_yearly_mix(pool, limit, precision, part)

@@ -107,8 +107,10 @@ def _add(
         within = found["value"] if not changed or "low" not in found else found["low"]
         scope.figures[key] = NamedFigure(name, within, ends[0], ends[1], **words).at(value)
     scope.values[key] = Worked(name, np.array([value]), frozenset())
-    if cells["value"].names and len(cells) == 1 and name not in changed:
-        scope.kinds[name] = "derived"
+    if cells["value"].names and name not in changed:
+        scope.following.add(name)
+        if len(cells) == 1:  # One with a range of its own is doubted like any other.
+            scope.kinds[name] = "derived"
 
 
 def _spread(
@@ -145,8 +147,7 @@ def rows_as_typed(tables: Mapping[str, Table], scope: Scope) -> Rows:
     ]
     rows["Figures"] = []
     for line, each in zip(figures.lines, scope.figures.values(), strict=True):
-        derived = scope.kinds.get(each.name) == "derived"
-        value = _as_typed(figures, line, number) if derived else each.value
+        value = _as_typed(figures, line, number) if each.name in scope.following else each.value
         words = each.description or None, each.unit or None
         rows["Figures"].append((each.name, value, each.low, each.high, *words))
     return rows

@@ -8,6 +8,7 @@ from plainpolicy.errors import InputError, quoted, suggest
 from plainpolicy.formats.faults import Faults
 from plainpolicy.formats.models.workbook.layout import (
     DETECTION_BY_MOVE,
+    EVERY,
     KIND,
     KINDS,
     NUMBERS,
@@ -135,6 +136,12 @@ def _take_rows(table: Table, tables: Mapping[str, Table], faults: Faults, notes:
     squarish = table.kind.name in NUMBERS and not _has_header(table.lines, columns)
     if not (squarish and take_squares(table, tables)):
         _take_header(table, columns, faults, notes)
+    elif (
+        table.kind.name in NUMBERS[:2]
+        and len(tables.get("Actions", table).lines) > 1
+        and all(table.text(line, "action") in EVERY for line in table.lines)
+    ):
+        notes.append(f"The table on sheet {table.sheet} was taken to hold for every action.")
 
 
 def _long(whole: Table, faults: Faults, notices: list[str]) -> dict[str, Table]:

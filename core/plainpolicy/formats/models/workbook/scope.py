@@ -54,11 +54,13 @@ class Scope:
     Attributes:
         faults: why the figures cannot be used, if they cannot.
         kinds: as in ``Formulas``.
+        following: the names of those whose value is worked out from others.
     """
 
     figures: dict[str, NamedFigure] = field(default_factory=dict)
     values: dict[str, Worked] = field(default_factory=dict)
     kinds: dict[str, str] = field(default_factory=dict)
+    following: set[str] = field(default_factory=set)
     faults: tuple[Fault, ...] = ()
     _cells: dict[str, Worked] = field(default_factory=dict)
 

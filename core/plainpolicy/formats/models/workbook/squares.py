@@ -31,6 +31,7 @@ _LISTS = {
 }
 _BESIDE = {"total", "sum", "check", "note", "comment", "source", "remark"}
 _CORNER = re.compile(r"(\b(from|to|state|true|next|observation|seen|action)s?\b|[\W_])*", re.I)
+_AMOUNT = re.compile(r"[-−($€£\s]*[.,]?\d[\d.,\s]*[%$€£)\s]*")
 _LONGEST_TITLE = 40
 
 
@@ -94,7 +95,9 @@ def _entries(
         wide = wide and first + 1 in cells and not names[across].has(cells[first + 1].text)
         heads = {at: cell for at, cell in cells.items() if at > first + wide}
         known = [at for at, cell in heads.items() if names[across].has(cell.text)]
-        in_table = lead in cells and names[down].has(cells[lead].text)
+        in_table = lead in cells and _is_named(cells[lead].text, names[down])
+        if len(others) == 1 and folded(only.text) == "action" and not known and not in_table:
+            only, others = others[0], []  # A title in two cells.
         if (
             known
             and 2 * len(known) >= len(heads)
@@ -106,19 +109,38 @@ def _entries(
             lead, count, headed = first + wide, 0, set(heads)
             action = _action(cells.get(first), title, names["action"], heads[known[0]].at)
             title = None
-        elif not others and not in_table:
-            title = only if _can_be_a_title(only.text, table, names["action"]) else None
+        elif not others and not in_table and not (header and _is_amount(only)):
+            if _names_an_action(only, names["action"]) or not _names_an_action(
+                title, names["action"]
+            ):
+                title = only if _can_be_a_title(only.text, table, names["action"]) else title
         elif header and action:
             action, count = cells.get(first, action) if lead > first else action, count + 1
             if lead in cells and folded(cells[lead].text) in _BESIDE and not in_table:
                 continue
             for at, cell in cells.items():
-                if at > lead and at not in headed and isinstance(cell.content, int | float):
+                if at > lead and at not in headed and _is_amount(cell):
                     place = f"sheet {table.sheet}, cell {cell.at}"
                     raise InputError("This number has no name above it.", "Add one.", place)
             name = cells.get(lead, _Placed("", f"{column_letters(lead)}{number}"))
             for at in sorted(header.keys() & cells.keys()):
                 yield {"action": action, down: name, across: header[at], "value": cells[at]}
+
+
+def _is_named(text: str, names: Names) -> bool:
+    return names.has(text) or text.lower() in EVERY
+
+
+def _is_amount(cell: _Placed) -> bool:
+    return isinstance(cell.content, int | float) or bool(_AMOUNT.fullmatch(cell.text))
+
+
+def _without_heading(text: str, actions: Names) -> str:
+    return text if actions.has(text) else re.sub(r"(?i)^action\W+", "", text)
+
+
+def _names_an_action(cell: _Placed | None, actions: Names) -> bool:
+    return cell is not None and _is_named(_without_heading(cell.text, actions), actions)
 
 
 def _can_be_a_title(text: str, table: Table, actions: Names) -> bool:
@@ -132,9 +154,8 @@ def _action(corner: _Placed | None, title: _Placed | None, actions: Names, at: s
     """The action of a square table. One that names none holds for every action."""
     named = []
     for cell in filter(None, (corner, title)):
-        text = cell.text if actions.has(cell.text) else re.sub(r"(?i)^action\W+", "", cell.text)
-        if actions.has(text) or text.lower() in EVERY:
-            return cell._replace(content=text)
+        if _names_an_action(cell, actions):
+            return cell._replace(content=_without_heading(cell.text, actions))
         if not _CORNER.fullmatch(cell.text):
             named.append(cell)
     return named[0] if named else _Placed(next(w for w in EVERY if not actions.has(w)), at)

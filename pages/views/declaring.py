@@ -34,13 +34,13 @@ def show_declaration(guide: Guide) -> None:
     states = list(dict.fromkeys([*whole_states(model.states)[:_MOST_STATES], usual]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         named: dict[str, Any] = {"options": states, "format_func": partial(state_words, model)}
-        state = remembered(st.selectbox, "Declare that", "declare", usual, width=300, **named)
-        limits = {"min_value": 1.0, "max_value": 100.0, "step": 1.0, "format": "%g", "width": 160}
+        state = remembered(st.selectbox, "Declare that", "declare", usual, width=260, **named)
+        limits = {"min_value": 1.0, "max_value": 100.0, "step": 1.0, "format": "%g", "width": 150}
         sure = remembered(st.number_input, "Confidence (%)", "confidence", 95.0, **limits)
-        named = {"options": ["", *model.actions], "width": 230}
+        named = {"options": ["", *model.actions], "width": 210}
         named["format_func"] = lambda a: words.command(labels, a) if a else "what tells most"
         action = remembered(st.selectbox, "While we", "declare-action", "", **named)
-        named = {"options": ["", *model.observations], "width": 230}
+        named = {"options": ["", *model.observations], "width": 220}
         named["format_func"] = lambda o: seen_words(labels, o) if o else "what is likeliest then"
         seen = remembered(st.selectbox, "And we get", "declare-seen", "", **named)
     now, confidence = (

@@ -94,3 +94,8 @@ def test_a_chance_is_never_rounded_up_to_a_threshold_or_to_all():
         "99.999%",
         "over 99.999%",
     ]
+
+
+def test_the_chance_of_the_run_itself():
+    found = pp.declare("sumatran-tiger", "extinct", 0.3)
+    assert (found.steps, found.run_chance) == (1, pytest.approx(1 - 0.9 * 0.78193))

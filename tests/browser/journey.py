@@ -74,9 +74,16 @@ def take_pictures():
     with sync_playwright() as playwright, serving() as (address, _):
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_OPTIONS)
         visitor = Visitor(browser, address, 1280, 1250)
-        heights = {"form": 980, "card": 640, "budget": 880, "what-if": 680, "declare": 850}
+        heights = {
+            "form": 990,
+            "card": 670,
+            "budget": 900,
+            "what-if": 760,
+            "declare": 920,
+            "brief": 1230,
+        }
         for name in journey(visitor):
-            clip = {"x": 280, "y": 60, "width": 1000, "height": heights.get(name, 1250) - 60}
+            clip = {"x": 280, "y": 60, "width": 1000, "height": heights[name] - 60}
             visitor.page.screenshot(path=folder / f"{name}.png", clip=clip)
 
 

@@ -14,8 +14,10 @@ from plainpolicy import Graph, InfeasibleError, InputError, Node
 from plainpolicy.errors import SolverError
 from plainpolicy.policy.value.yearly import YearlyLimit
 from plainpolicy.result.conclude import Limits, conclude
+from plainpolicy.result.details import YearlyDetails
 from plainpolicy.solvers.yearly import hard
 from plainpolicy.telling.results import what_to_do
+from plainpolicy.telling.yearly import year_by_year
 from tests.commands import run
 from tests.oracles import dense, random_model
 
@@ -171,3 +173,13 @@ def test_nothing_is_spent_too_late_to_matter(hard):
     mice = Path(__file__).parents[1] / "samples/mice.csv"
     spends = pp.budget(mice, yearly=2000, horizon=3, hard=hard).details["spend_by_year"]
     assert spends == pytest.approx([2000, 2000, 0])
+
+
+def test_a_year_is_told_by_how_recent_the_last_sighting_is():
+    model = pp.load("sumatran-tiger", horizon=6)
+    plan = Graph((Node("stop", {"present": 1}, 0), Node("manage", {"present": 1}, 0, 3)))
+    yearly = YearlyDetails(100.0, False, False, [0.0] * 6, [0.0] * 6)
+    table = year_by_year(model, plan, yearly)[1]
+    assert (
+        table.items[-1][1] == "Stop. But after a sighting in the last 3 years, manage the reserve."
+    )

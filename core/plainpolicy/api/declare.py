@@ -153,6 +153,7 @@ def prospect(
         chance=chances[steps],
         chances=tuple(chances[1 : steps + 1]),
         chance_now=chances[0],
+        run_chance=streak.run_chance(steps),
         spend=streak.spend(steps),
         notices=(*model.notices, *[_LATE] * late),
     )

@@ -18,6 +18,7 @@ class Declaration:
         chance: the chance then.
         chances: the chance after each of those steps.
         chance_now: the chance before the first.
+        run_chance: the chance that ``seen`` is indeed seen in all those steps.
         spend: what those steps cost, undiscounted; None if the model has no costs.
         stop_action: the cheapest action, which stands for stopping; None if that is ``action``.
         stop_after: after how many such steps it pays best to stop for good; None if it never does.
@@ -32,6 +33,7 @@ class Declaration:
     chance: float
     chances: tuple[float, ...]
     chance_now: float
+    run_chance: float
     spend: float | None
     stop_action: str | None = None
     stop_after: int | None = None

@@ -5,6 +5,7 @@ after each step. Stopping by confidence ignores what the steps cost and what a w
 loses, so the number of steps that earns most is found too, as in Regan et al. (2006).
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -52,6 +53,11 @@ class Streak:
     def chances(self) -> Floats:
         """(T + 1,): the chance of the states to be declared."""
         return 1 - self.doubts
+
+    def run_chance(self, steps: int) -> float:
+        """The chance that the first steps all go this way."""
+        joints = (successors(self.model, self.beliefs[n], self.action, n) for n in range(steps))
+        return math.prod(float(joint[self.seen].sum()) for joint in joints)
 
     def spend(self, steps: int) -> float | None:
         """What the first steps cost, undiscounted."""

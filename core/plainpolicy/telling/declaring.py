@@ -45,10 +45,15 @@ def declaration_told(
         )
         facts.append(Fact("Chance then", then))
         facts += [] if found.spend is None else [money_fact(model, "That spends", found.spend)]
+    unlikely = (
+        f"As things stand, such a run has a chance of only {rounding.percent(found.run_chance)}."
+    )
     return [
         blocks.headline(told),
         blocks.figures(*facts),
-        blocks.say(_stopping(model, found, reached)),
+        blocks.say(
+            unlikely * (reached and found.run_chance < 0.5), _stopping(model, found, reached)
+        ),
     ]
 
 

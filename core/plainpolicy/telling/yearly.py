@@ -16,8 +16,9 @@ from plainpolicy.telling import blocks, rounding
 from plainpolicy.telling.blocks import Block
 
 _MOST_CASES = 4
+_MOST_WORK = 10_000_000
 _BY_CHANCE = (
-    "Where a chance is given, the action depends on {}. The plan’s rules settle it, and the "
+    "Where a share of runs is given, the action depends on {}. The plan’s rules settle it, and the "
     "field guide follows them."
 )
 
@@ -40,6 +41,10 @@ def year_by_year(model: Model, graph: Graph, yearly: YearlyDetails) -> list[Bloc
     """What to do in each run of like years, and what the plan must save up for."""
     chain, step = graph_chain(model, graph), words.capital(model.labels.step)
     told, rows = list(_each_year(chain, len(yearly.spend_by_year))), []
+    if not all(sure for _, sure in told) and len(told) ** 2 * chain.link.nnz <= _MOST_WORK:
+        for seen in range(min(len(model.observations), _MOST_CASES)):
+            for year, doing in _by_recent_sight(chain, len(told), seen):
+                told[year] = told[year] if told[year][1] else (doing, True)
     for (doing, _), run in groupby(enumerate(told, 1), key=lambda pair: pair[1]):
         years = [year for year, _ in run]
         rows.append([f"{years[0]}" + f"\u00a0to\u00a0{years[-1]}" * (len(years) > 1), doing])
@@ -76,7 +81,10 @@ def _saving(chain: Chain, yearly: YearlyDetails) -> Iterator[str]:
         set(chain.action[mass > 0].tolist()) for mass in chain.masses(len(yearly.spend_by_year) - 1)
     ]
     dear = np.flatnonzero(costs.min(axis=0) > yearly.yearly)[:_MOST_CASES].tolist()
-    for action in dear if yearly.hard else ():
+    in_use = set().union(*taken)
+    for action in (
+        dear if yearly.hard else [a for a in dear if yearly.lottery_gain and a not in in_use]
+    ):
         price = rounding.money(model, rounding.as_given(float(costs[:, action].min())))
         doing = words.command(model.labels, model.actions[action])
         told = f"To {doing} costs {price}, more than one {step}’s budget"
@@ -85,7 +93,7 @@ def _saving(chain: Chain, yearly: YearlyDetails) -> Iterator[str]:
         elif yearly.carry_over:
             yield f"{told}, and the plan does not save up for it."
         else:
-            yield f"{told}, so it is never done. With money carried over, the plan could save up."
+            yield f"{told}, and it is never done. With money carried over, the plan could save up."
 
 
 def _each_year(chain: Chain, years: int) -> Iterator[tuple[str, bool]]:
@@ -102,6 +110,28 @@ def _each_year(chain: Chain, years: int) -> Iterator[tuple[str, bool]]:
         yield _by_cases(
             chain.model, {(*divmod(k // actions, sights), k % actions): c for k, c in parts}
         )
+
+
+def _by_recent_sight(chain: Chain, years: int, seen: int) -> Iterator[tuple[int, str]]:
+    """The years, from 0, whose action depends only on how long ago ``seen`` was last seen."""
+    model, hits, misses = chain.model, chain.link.copy(), chain.link.copy()
+    hits.data, misses.data = (
+        chain.link.data * ((chain.link_observation == seen) == b) for b in (True, False)
+    )
+    by_age = chain.start[None]  # The last row is for runs in which it was never seen.
+    for year in range(1, years):
+        arrived = by_age @ chain.move
+        by_age = np.vstack([arrived.sum(axis=0) @ hits, arrived @ misses])
+        taken = [
+            (age, set(chain.action[m > 0].tolist())) for age, m in enumerate(by_age) if m.any()
+        ]
+        runs = [list(run) for _, run in groupby(taken, key=lambda pair: pair[1])]
+        if len(runs) == 2 and all(len(own) == 1 for _, own in taken):
+            recent, usual = (_options(model, dict.fromkeys(run[0][1], 1.0)) for run in runs)
+            what = words.sighting(model.labels, [model.observations[seen]])
+            span = words.counted(age := runs[1][0][0], model.labels.step)
+            when = f" in the last {span}" * (age > 1) if age < year else " at any time so far"
+            yield year, f"{words.capital(usual)}. But after {what}{when}, {recent}."
 
 
 def _by_cases(model: Model, flows: Mapping[tuple[int, int, int], float]) -> tuple[str, bool]:
@@ -121,7 +151,7 @@ def _by_cases(model: Model, flows: Mapping[tuple[int, int, int], float]) -> tupl
         if all(set(each) == set(own) for case, each in options.items() if case[0] == before):
             when = f"if you last chose to {words.command(labels, model.actions[before])}"
         elif any(set(each) != set(own) for case, each in options.items() if case[1] == seen):
-            when += f" when you {words.command(labels, model.actions[before])}"
+            when += f", if you last chose to {words.command(labels, model.actions[before])}"
         told[when].update(own)
     if len(told) > _MOST_CASES:
         return _by_chance(model, shares)
@@ -138,6 +168,7 @@ def _options(model: Model, shares: Mapping[int, float]) -> str:
     taken = sorted((action for action in shares if shares[action]), key=lambda a: -shares[a])
     return words.listed(
         words.command(model.labels, model.actions[action])
-        + f" ({rounding.percent(shares[action] / sum(shares.values()))})" * (len(taken) > 1)
+        + f" (in {rounding.percent(shares[action] / sum(shares.values()))} of runs)"
+        * (len(taken) > 1)
         for action in taken
     )

@@ -158,7 +158,7 @@ def _weed(name: str, verb: str) -> dict[str, Any]:
             ("seeds", "there are only seeds in the soil", "(1 - plants_now) * seeds_now"),
             ("clear", f"the site is clear of {name}", "(1 - plants_now) * (1 - seeds_now)", "yes"),
         ],
-        "Observations": [("found", "a find of plants"), ("nothing", "no find")],
+        "Observations": [("found", f"a sign of {name}"), ("nothing", f"no sign of {name}")],
         "Transitions": [
             ("all", "plants", "plants", 1),
             ("treat", "plants", "seeds", "kill"),

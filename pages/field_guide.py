@@ -14,6 +14,7 @@ from pages.shell.jobs import compute, is_busy
 from pages.shell.workspace import Workspace
 from pages.views import guidance, text
 from pages.views.declaring import show_declaration
+from pages.views.learning import show_weights_so_far
 from plainpolicy.api import field_guide as api
 from plainpolicy.api.plan_files import loads_plan_noted
 from plainpolicy.model import Model
@@ -106,6 +107,8 @@ def show(whole: Any, plan: Plan, limited: bool, card: Card | None) -> None:
             text.note(
                 "The plan was not always followed, so its budget or floor may no longer hold."
             )
+        if isinstance(who, Model):
+            show_weights_so_far(who, history)
         guidance.show_history(guide)
     show_keeping(record, history)
 

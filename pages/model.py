@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from pages.controls.fitting import show_fitting
 from pages.controls.model_editor import show_editor
 from pages.controls.opening import offer_horizon, scroll_to_answer, show_story, show_upload
 from pages.controls.plain_words import show_plain_words
@@ -27,7 +28,7 @@ from plainpolicy.telling.rounding import percent
 from plainpolicy.telling.scenarios import figure_table
 
 WORDS, MOVES, SIGHTS, REWARDS = "In words", "What changes", "What is seen", "Rewards and costs"
-NAMING = "Plain words"
+NAMING, RECORDS = "Plain words", "Records"
 EDIT, FORM, STORY, SAVE = "Edit", "Short form", "Story and source", "Files"
 FILES = {
     ".xlsx": "Excel workbook (.xlsx)",
@@ -170,7 +171,9 @@ text.show(
 text.show(*blocks.notices(model.notices))
 
 BY_STEP = {MOVES: show_moves, SIGHTS: show_sights, REWARDS: show_rewards}
-tab = tabs("tab", [WORDS, NAMING, *BY_STEP, EDIT, FORM, *([STORY] if space.case else []), SAVE])
+tab = tabs(
+    "tab", [WORDS, NAMING, *BY_STEP, EDIT, RECORDS, FORM, *([STORY] if space.case else []), SAVE]
+)
 if tab in BY_STEP:
     BY_STEP[tab](model, pick_step(model, len(model.stages), "step"))
 elif tab == WORDS:
@@ -179,6 +182,8 @@ elif tab == NAMING:
     show_plain_words(space, model)
 elif tab == EDIT:
     show_editor(space)
+elif tab == RECORDS:
+    show_fitting(space, model)
 elif tab == FORM:
     text.say("A few questions make the model of a threatened species, a pest or a weed.")
     navigation.link("describe")

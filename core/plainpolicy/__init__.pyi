@@ -6,9 +6,11 @@ from .api.declare import declare as declare
 from .api.evaluate import evaluate as evaluate
 from .api.field_guide import field_guide as field_guide
 from .api.field_guide import play as play
+from .api.fit import fit as fit
 from .api.guarantee import OnlinePlanner as OnlinePlanner
 from .api.guarantee import guarantee as guarantee
 from .api.guarantee import guarantee_curve as guarantee_curve
+from .api.learn import learn as learn
 from .api.models import case as case
 from .api.models import cases as cases
 from .api.models import convert as convert
@@ -61,6 +63,8 @@ from .reporting import report as report
 from .result import Result as Result
 from .result.cards import CardCurve as CardCurve
 from .result.declaration import Declaration as Declaration
+from .result.fit import Fit as Fit
+from .result.fit import FittedFigure as FittedFigure
 from .result.floors import Choice as Choice
 from .result.floors import FloorCurve as FloorCurve
 from .result.scenarios import Scenario as Scenario

@@ -36,6 +36,7 @@ _PAGE_OF = {
     "Team plan": "teams",
     "What-if plan": "what-if",
     "Your own rules": "what-if",
+    "Plan that learns": "learn",
 }
 _KEPT_AS_THEY_ARE = (SCENARIOS, PRACTICE)
 

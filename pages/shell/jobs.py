@@ -42,6 +42,7 @@ def compute(
     *args: Any,
     partial: bool = False,
     preview: Callable[[Progress], None] | None = None,
+    patient: bool = True,
     **options: Any,
 ) -> _T | None:
     """``function(*args, **options)`` from the shared cache or the pool, or None for now.
@@ -55,6 +56,7 @@ def compute(
             so asking for other work under the same label gives up the earlier work.
         partial: return ``Progress.best`` until the answer is ready. It must be of the same type.
         preview: draws the latest progress under the progress bar.
+        patient: wait a moment for the answer. A page that has something else to show need not.
     """
     stoppable = "watch" in inspect.signature(function).parameters
     key = call_key(function, args, options)
@@ -72,8 +74,9 @@ def compute(
             earlier.job if earlier else None,
         )
         requests[label] = request
-        if not request.job.done.wait(QUIET_SECONDS / 2) and not (partial and request.job.best):
-            request.job.done.wait(QUIET_SECONDS / 2)
+        moment = QUIET_SECONDS / 2 * patient
+        if not request.job.done.wait(moment) and not (partial and request.job.best):
+            request.job.done.wait(moment)
     job = request.job
     if job.done.is_set() or (request.halted and not job.stopped):
         return cast("_T | None", _outcome(label, request, partial))

@@ -24,10 +24,15 @@ from plainpolicy.formats.study import EXTENSION
 from plainpolicy.model.problem import Problem, Upload
 from plainpolicy.result.study import (
     CHOSEN,
+    DOUBT,
     FIRST_STEP,
     HISTORY,
     PRACTICE,
+    RECORDS,
+    RECORDS_USED,
+    RIVAL_FILES,
     SCENARIOS,
+    WEIGHTS,
     Remembered,
     Study,
 )
@@ -95,16 +100,25 @@ def find_report(space: Workspace, ask: Ask = compute) -> str | None:
     source = space.source
     if space.kind == "team" and not space.loaded.horizon:
         source = replace(source, horizon=FIRST_HORIZON)  # As the Teams page assumes.
-    told = (SCENARIOS, HISTORY, FIRST_STEP, PRACTICE, CHOSEN)
+    told = (SCENARIOS, HISTORY, FIRST_STEP, PRACTICE, CHOSEN, DOUBT, WEIGHTS, RECORDS_USED)
+    files = {k: f for k, f in space.attachments.items() if k.startswith((RECORDS, RIVAL_FILES))}
     settings = {key: value for key, value in space.settings.items() if key.startswith(told)}
-    held = source, settings, space.plans, sorted(space.current)
+    held = source, settings, files, space.plans, sorted(space.current)
     return cast("str | None", ask("Writing the brief", _written, *held, str(date.today())))
 
 
 def _written(
-    source: Problem, settings: Any, plans: Any, current: list[str], day: str, watch: Watch
+    source: Problem,
+    settings: Any,
+    files: Any,
+    plans: Any,
+    current: list[str],
+    day: str,
+    watch: Watch,
 ) -> str:
     """``day`` tells the cache that yesterday's report, which is dated, will not do."""
     from plainpolicy.reporting import report
 
-    return report(Study(source, settings, {}, plans, set(current)), seconds=_SECONDS, watch=watch)
+    return report(
+        Study(source, settings, files, plans, set(current)), seconds=_SECONDS, watch=watch
+    )

@@ -14,6 +14,7 @@ PAGES = {
     "guarantee": ("Guarantee", "What can we promise?"),
     "teams": ("Teams", "What if we cannot confer?"),
     "what-if": ("What if", "Does the advice survive?"),
+    "learn": ("Learn", "What is it worth to know?"),
     "field-guide": ("Field guide", "What do I do this year?"),
     "brief": ("Brief", "What do we tell those who decide?"),
     "describe": ("Your problem", "Describe your own problem"),
@@ -24,7 +25,7 @@ GROUPS = {
     "The problem": ("start", "model", "describe"),
     "A plan": ("simplify", "best-plan"),
     "Limits": ("budget", "sites", "guarantee", "teams"),
-    "Doubts": ("what-if",),
+    "Doubts": ("what-if", "learn"),
     "In the field": ("field-guide", "brief"),
 }
 """The navigation, in the order of a decision. The form is reached from Start, and is not listed."""

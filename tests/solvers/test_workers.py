@@ -5,10 +5,12 @@ import socket
 import sys
 import threading
 import time
+from pathlib import Path
 
 import psutil
 import pytest
 
+from plainpolicy.api.learn import learn
 from plainpolicy.api.scenarios import sweep
 from plainpolicy.errors import InputError
 from plainpolicy.solvers.workers import map_work
@@ -127,3 +129,12 @@ def test_a_scheduler_without_workers_or_lost_midway(monkeypatch):
         monkeypatch.setattr("plainpolicy.solvers.cluster.CONNECT_SECONDS", 2)
         with pytest.raises(InputError, match="was lost"):
             map_work(max, [1], Watch(), address, lambda _: empty.close())
+
+
+def test_draws_are_the_same_on_a_cluster(cluster):
+    mice = Path(__file__).parents[1] / "samples/mice.csv"
+    here, there = (
+        learn(mice, horizon=3, draws=32, scheduler=address).to_dict() | {"seconds": 0}
+        for address in (None, cluster.scheduler_address)
+    )
+    assert here == there and here["draws"] == 32

@@ -10,7 +10,9 @@ from typing import Any
 
 from plainpolicy.api.budget import budget_curve
 from plainpolicy.api.comparison import most_sensitive, problem_for_plan, standings
+from plainpolicy.api.doubts import kinds_of_doubt
 from plainpolicy.api.field_guide import keeps_limits
+from plainpolicy.api.learn import DoubtFindings, doubts_for_report
 from plainpolicy.api.simplify import card_curve
 from plainpolicy.api.team import team
 from plainpolicy.defaults import CARD_CONDITIONS, CARD_RULES
@@ -65,6 +67,7 @@ class Findings:
         others: the study's other plans; ``unusable`` says why any were left out.
         scenarios: each pinned scenario, with its model. They are held to the plan that leads.
         standings, sensitivity: that plan beside others, and the figure that it most depends on.
+        doubts: what it would be worth to know more, where the study has rivals or ranges.
     """
 
     study: Study
@@ -78,6 +81,7 @@ class Findings:
     scenarios: dict[str, tuple[Model, Scenario]] = field(default_factory=dict)
     standings: list[Standing] = field(default_factory=list)
     sensitivity: Sensitivity | None = None
+    doubts: DoubtFindings | None = None
 
 
 def findings_of(study: Study, options: ReportOptions, watch: Watch) -> Findings:
@@ -112,6 +116,13 @@ def findings_of(study: Study, options: ReportOptions, watch: Watch) -> Findings:
     watch.report("Comparing the plan with others")
     found.standings = standings(study, found.lead)
     found.sensitivity = most_sensitive(study.source, found.lead, watch.within(_DOUBT_SECONDS))
+    if kinds_of_doubt(study) and not watch.stopped:
+        try:
+            found.doubts = doubts_for_report(
+                study, found.lead, _CURVE_SHARE * options.seconds, watch
+            )
+        except (InputError, InfeasibleError) as error:
+            found.unusable["What we do not know"] = str(error)
     return found
 
 

@@ -18,7 +18,7 @@ OUR_FAULT, BAD_INPUT, NO_PLAN = 1, 2, 3
 
 _ORDER = (
     *("explore", "inspect", "convert", "solve", "simplify", "budget"),
-    *("guarantee", "team", "declare", "evaluate", "sweep", "report"),
+    *("guarantee", "team", "learn", "fit", "declare", "evaluate", "sweep", "report"),
 )
 
 

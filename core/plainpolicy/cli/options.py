@@ -46,6 +46,9 @@ Out = Annotated[
         help="Save the result: as JSON, or in the plan format of the extension.",
     ),
 ]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to share the work.")
+]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Unused = Annotated[float | None, Option(hidden=True)]
 """A shared option that a command has no use for, so that one script can pass it to them all."""

@@ -7,7 +7,7 @@ from typing import Any
 from plainpolicy.errors import InputError
 from plainpolicy.formats.files import check_out
 
-_INPUTS = ("model", "models", "plan", "costs", "stages", "vectors")
+_INPUTS = ("model", "models", "plan", "costs", "stages", "vectors", "records", "history")
 
 
 def checked(given: dict[str, Any]) -> dict[str, Any]:

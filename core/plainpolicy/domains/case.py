@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -54,6 +54,8 @@ class Case:
         illustrative: whether its figures were made up, rather than estimated for a real problem.
         order: cases are shown from the lowest up.
         kind: whether ``build`` gives a model, a tuple of models ("sites") or a team's model.
+        rivals: where experts disagree, the values that each gives to some parameters.
+        question: what they disagree on, such as "whether managing works".
         make: the function behind ``build``. It is given every parameter, by name.
     """
 
@@ -66,6 +68,8 @@ class Case:
     illustrative: bool = False
     order: int = 100
     kind: Literal["model", "sites", "team"] = "model"
+    rivals: Mapping[str, Mapping[str, float]] = field(default_factory=dict, compare=False)
+    question: str = ""
 
     @cached_property
     def story(self) -> str:

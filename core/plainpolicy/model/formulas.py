@@ -78,6 +78,7 @@ class Formulas:
         kinds: "derived" for a figure that follows from others, or else "chance" or "count" for
             one that is used as such.
         overruled: which of the horizon, the discount and the start have been set since.
+        rivals: the values that each of several experts gives to some of the figures.
     """
 
     figures: tuple[NamedFigure, ...]
@@ -85,6 +86,7 @@ class Formulas:
     rows: Rows = field(default_factory=dict)
     kinds: Mapping[str, str] = field(default_factory=dict)
     overruled: tuple[str, ...] = ()
+    rivals: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 
 def figure_key(name: str) -> str:

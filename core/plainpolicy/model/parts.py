@@ -10,6 +10,7 @@ from plainpolicy.arrays import Floats, Ints
 from plainpolicy.model.stage import canonical, entry_rows
 
 _AFTER, _ANOTHER = " (after ", "another state"
+_UNDER = " [rival: "
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +54,25 @@ class StateParts:
         return canonical(csr_array((moves.data, (rows, to)), shape=(moves.shape[0], count)))
 
 
+def under_rival(state: str, rival: str) -> str:
+    """The name of a state's part in a model that joins several rivals."""
+    return f"{state}{_UNDER}{rival}]"
+
+
 def parts_of(states: Sequence[str], name: str) -> list[int]:
     """The position of the state called ``name``, or else those of its parts."""
     if name in states:
         return [states.index(name)]
-    return [index for index, state in enumerate(states) if state.startswith(name + _AFTER)]
+    return [
+        index
+        for index, state in enumerate(states)
+        if state.startswith((name + _AFTER, name + _UNDER))
+    ]
 
 
 def whole_states(states: Sequence[str]) -> list[str]:
     """The states as they were before any was split."""
+    states = [state.partition(_UNDER)[0] for state in states]
     split = [state.partition(_AFTER) for state in states]
     before = {f"{name})" for name in (*(whole for whole, _, _ in split), _ANOTHER)}
     pairs = zip(states, split, strict=True)

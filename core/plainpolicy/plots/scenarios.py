@@ -170,7 +170,7 @@ def tornado(model: Model, bars: Sequence[Bar], today: float) -> Chart:
     values = [direction * value for bar in bars for value in (*bar.values, today)] or [0.0]
     room = 0.18 * (max(values) - min(values)) or 1.0
     x = {"title": style.value_title(model), "range": [min(values) - room, max(values) + room]}
-    y = _named_rows([bar.label for bar in bars])
+    y = named_rows([bar.label for bar in bars])
     return new_chart(traces, x, y, height=130 + 52 * len(bars), barmode="group", bargap=0.15)
 
 
@@ -179,10 +179,11 @@ def losses(model: Model, names: Sequence[str], amounts: Sequence[float]) -> Char
     bars: Trace = {"type": "bar", "orientation": "h", "x": amounts, "y": list(range(len(names)))}
     bars |= {"name": "", "marker": {"color": style.LOSS}, "hovertemplate": "%{x:,.4g}"}
     x = {"title": _loss_title(model), "rangemode": "nonnegative"}
-    return new_chart([bars], x, _named_rows(names), height=90 + 48 * len(names))
+    return new_chart([bars], x, named_rows(names), height=90 + 48 * len(names))
 
 
-def _named_rows(names: Sequence[str]) -> dict[str, Any]:
+def named_rows(names: Sequence[str]) -> dict[str, Any]:
+    """The axis of some horizontal bars, with the first on top."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [_wrapped(n, 36, 2) for n in names]}
     return ticks | {
         "autorange": "reversed",

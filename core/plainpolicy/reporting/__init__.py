@@ -29,7 +29,7 @@ from plainpolicy.model.subject import Subject
 from plainpolicy.model.team import TeamModel
 from plainpolicy.plots.style import shorten
 from plainpolicy.policy.forms.plans import Graph
-from plainpolicy.reporting import grounds, sections
+from plainpolicy.reporting import doubts, grounds, sections
 from plainpolicy.reporting.layout import MOST_ROWS, Piece
 from plainpolicy.reporting.plans import card_picture
 from plainpolicy.result import Result
@@ -42,6 +42,7 @@ _SECTIONS = {
     "The plan in full": sections.the_plan,
     "Trade-offs": sections.trade_offs,
     "If the figures are wrong": sections.scenarios,
+    "Rivals and ranges": doubts.in_full,
     "Other plans in this study": sections.other_plans,
     "What was done and seen": sections.record,
     "Assumptions": grounds.assumptions,

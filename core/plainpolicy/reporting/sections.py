@@ -12,7 +12,7 @@ from plainpolicy.model.team import TeamModel
 from plainpolicy.plots import style
 from plainpolicy.plots.paper import Series, chart
 from plainpolicy.policy.forms.plans import Sites, Team
-from plainpolicy.reporting import plans
+from plainpolicy.reporting import doubts, plans
 from plainpolicy.reporting.layout import Picture, Piece, Title, millimetres, together
 from plainpolicy.result.cards import CardCurve
 from plainpolicy.result.details import YearlyDetails
@@ -72,6 +72,7 @@ def _in_words(found: Findings) -> tuple[list[Piece], list[Piece], list[Piece]]:
     if found.sensitivity:
         matters = sensitivity_told(first_model(found.study.source.subject), found.sensitivity)
         grounds += [Title("The assumption that matters most", 2), blocks.say(matters)]
+    grounds += doubts.in_brief(found)
     cost = cost_of_size(model, found.sizes, result.value) if found.sizes else ""
     lottery = without_lottery(model, result)[:1]
     grounds.append(blocks.note(cost, *lottery, proof(subject, result), terms(subject, result)))

@@ -239,3 +239,61 @@ class SilenceDetails(Details):
     silence_cost: float
     silence_cost_bounds: Annotated[list[float], msgspec.Meta(min_length=2, max_length=2)]
     silence_settled: bool
+
+
+# learn
+
+
+class RivalRow(msgspec.Struct):
+    """One rival. Its own best value lies between ``best``, which was found, and ``best_upper``."""
+
+    name: str
+    weight: float
+    best: float
+    best_upper: float
+    value: float | None  # None where the plan takes a forbidden action, or cannot be valued.
+
+
+class PlanRow(msgspec.Struct):
+    """Another plan, with what it earns under each rival and on average."""
+
+    name: str
+    values: list[float | None]
+    value: float | None
+
+
+class FigureWorth(msgspec.Struct):
+    """What it would add to be told one figure at the start, with its standard error."""
+
+    name: str
+    label: str
+    worth_of_knowing: float
+    error: float
+
+
+class LearningDetails(Details):
+    """A plan that does not know which model is true."""
+
+    worth_of_knowing: list[float]
+    largest_loss: float | None
+    best_guess: float | None
+    best_guess_promised: float | None
+    rivals: list[RivalRow]
+    figures: list[FigureWorth]
+    plans: list[PlanRow]
+
+
+class RobustDetails(Details):
+    """Proved: every plan, of any size, has a largest loss of at least this."""
+
+    least_largest_loss: float
+
+
+class RangeDetails(Details):
+    """A plan over ranges, measured on ``draws`` that the search never saw."""
+
+    confidence: float
+    draws: int
+    effective_draws: float
+    best_guess_error: float
+    spread: dict[str, float]  # The plan's value at some percentiles of the draws.

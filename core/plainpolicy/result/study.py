@@ -22,6 +22,13 @@ HISTORY = "field-guide.history-"  # Followed by a word that tells one history fr
 FIRST_STEP = "field-guide.first"
 PRACTICE = "what-if.rules"  # What is done today, as a graph.
 CHOSEN = "chosen-plan"  # Its "label", and the "settings" of the page that found it.
+DOUBT = "learn.doubt"  # Which kind is looked at, where there are several.
+WEIGHTS = "learn.weights"  # From 0 to 100, by rival.
+RECORDS_USED = "learn.records"  # False if the records are not to move the weights.
+
+# And these among its attachments.
+RECORDS = "model.records"
+RIVAL_FILES = "learn.rival-"  # Followed by a number.
 
 _ALTERED = (
     "The figures saved with this plan are not what it earns on its model, so they were dropped "

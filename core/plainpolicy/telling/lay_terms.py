@@ -3,6 +3,7 @@
 import re
 
 _METHODS = {
+    "robust": "Least largest loss",
     "search": "Search between bounds",
     "exact": "Exact solution",
     "grid": "Fixed belief grid",

@@ -26,9 +26,7 @@ def sweep(
     plan: Annotated[
         str | None, Option(metavar="FILE", help="Today's plan. Left out, the best of N rules.")
     ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to share the work.")
-    ] = None,
+    scheduler: options.Scheduler = None,
     effort: Annotated[
         float, Option(metavar="TIMES", help="Multiplies the work spent on each scenario.")
     ] = 1.0,

@@ -17,7 +17,7 @@ from plainpolicy.policy.field.following import Entry
 
 MOST_STEPS = 10_000
 
-_HEADINGS = {
+HEADINGS = {
     **dict.fromkeys(("action", "actions", "done"), "action"),
     **dict.fromkeys(("observation", "observations", "seen"), "observation"),
     **dict.fromkeys(("year", "years", "step", "steps"), "year"),
@@ -35,7 +35,7 @@ class History(NamedTuple):
 
 def read_history(data: bytes | str, who: Model | Member) -> History:
     """A history from a table. Rows with years may come in any order, but none may be missing."""
-    headings = {who.labels.step.lower(): "year", **_HEADINGS}
+    headings = {who.labels.step.lower(): "year", **HEADINGS}
 
     def column_of(heading: str) -> str:
         return headings.get(heading.strip().lower(), "")
@@ -44,7 +44,7 @@ def read_history(data: bytes | str, who: Model | Member) -> History:
     rows = _short(read_rows(data, column_of, needed, example, MOST_STEPS)[0])
     if not any(row.cell("year") for row in rows):
         return History(_entries(rows, who))
-    dated = sorted(((_year(row), row) for row in rows), key=lambda pair: pair[0])
+    dated = sorted(((year_in(row), row) for row in rows), key=lambda pair: pair[0])
     for (before, _), (year, row) in pairwise(dated):
         if year == before:
             raise InputError(f"There are two rows for {year}.", "Keep one.", row.place)
@@ -88,7 +88,8 @@ def _short(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _year(row: Row) -> int:
+def year_in(row: Row) -> int:
+    """The whole number in a row's column of years."""
     if not _WHOLE.fullmatch(year := row.cell("year")):
         problem = f"{quoted(year)} is not a year." if year else "The year is blank."
         raise InputError(problem, "Give a whole number, or leave the column out.", row.place)
@@ -105,15 +106,15 @@ def _entries(rows: Sequence[Row], who: Model | Member) -> tuple[Entry, ...]:
                 raise InputError("The row has more cells than the header.", remedy, row.place)
             if not row.cell("action"):
                 raise InputError("The action is blank.", "Say what was done.", row.place)
-            action, seen = _name(row.cell("action"), actions, who.labels.actions, row.place), None
+            action, seen = name_in(row.cell("action"), actions, who.labels.actions, row.place), None
             if row.cell("observation"):
-                seen = _name(row.cell("observation"), sights, who.labels.observations, row.place)
+                seen = name_in(row.cell("observation"), sights, who.labels.observations, row.place)
             entries.append(Entry(action, seen))
     faults.check()
     return tuple(entries)
 
 
-def _name(word: str, names: Names, phrases: Mapping[str, str], place: str) -> str:
+def name_in(word: str, names: Names, phrases: Mapping[str, str], place: str) -> str:
     """A name, or the model's own phrase for it.
 
     A position will not do: in a field record, 1 is as likely to mean "seen" as "the second".

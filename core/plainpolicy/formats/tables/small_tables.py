@@ -39,6 +39,7 @@ def read_rows(
     """The rows under the header, and the delimiter. Reading stops one row after the ``most``.
 
     ``column_of`` gives the column that a heading stands for, or "" if it is to be ignored.
+    Several columns of one kind are told apart after a colon.
     ``example`` is a header to suggest if the ``needed`` columns are not found.
     """
     content = data if isinstance(data, str) else unpack(bytes(data))
@@ -46,14 +47,19 @@ def read_rows(
     try:
         for lines, delimiter in _sheets(content) if in_workbook else _splittings(decode(content)):
             for place, cells in islice(lines, _HEADER_WITHIN):
-                header = [column_of(cell) if isinstance(cell, str) else "" for cell in cells]
-                if set(needed) <= set(header):
+                header = [column_of(_heading(cell)) for cell in cells]
+                if set(needed) <= {column.partition(":")[0] for column in header}:
                     rows = _rows(lines, header, place, in_workbook)
                     return list(islice(rows, most + 1)), delimiter
     except csv.Error as error:
         raise InputError(f"The table cannot be read: {error}.", "Save it again as CSV.") from None
     problem = f"No row has the headings {listed(map(quoted, needed), 'and')}."
     raise InputError(problem, f"Begin with the line {example}.", "" if in_workbook else "line 1")
+
+
+def _heading(cell: Any) -> str:
+    """A heading as text. One that is a year comes from a workbook as a number."""
+    return cell if isinstance(cell, str) else f"{cell:g}" if isinstance(cell, int | float) else ""
 
 
 def _splittings(text: str) -> Iterator[tuple[_Lines, str]]:

@@ -110,6 +110,12 @@ class Chain:
         lost = penalty_of(self.model) if len(self.forbidden) else 0.0
         return float(visits @ self.amounts() + end @ self.model.terminal[self.state]) - lost
 
+    def value_by_state(self) -> Floats:
+        """(S,): the part of the value that is earned in each state, with no added penalty."""
+        visits, end = self._visits
+        earned = visits * self.amounts() + end * self.model.terminal[self.state]
+        return np.bincount(self.state, earned, len(self.model.states)).astype(np.float64)
+
     @cached_property
     def forbidden(self) -> Ints:
         """The situations in which the graph takes an action that is not allowed, earliest first."""
@@ -158,7 +164,7 @@ def chain_of(model: Model, machine: Machine, most: int = MAX_ENTRIES) -> Chain:
     if len(machine.start) == 1 and model.views:
         machine = machine._replace(start=np.repeat(machine.start, len(model.views)))
     keys = len(tables.reward) * nodes * size
-    room, entries = min(keys, 1 << 14) + _PAGE, 1 << 16
+    room, entries = min(keys, most, 1 << 14) + _PAGE, min(most, 1 << 16)
     while True:
         if keys > _PAGE * most or max(entries, room) > 2 * most:
             raise ChainTooLargeError.of_a_plan()

@@ -44,6 +44,7 @@ LONG_COLUMNS = (
     Column("before", "state before"),
     Column("low", "low"),
     Column("high", "high"),
+    Column("figure", "figure"),
     Column("description", "description"),
     Column("unit", "unit"),
     Column("start", "start chance"),
@@ -102,14 +103,14 @@ def tables_in_sheets(
         if kind.name == "Detection":  # Without it the answer would be that of another problem.
             slips += [name for name in others if _has_header(sheets[name], kind.columns)]
         needed = kind.needed and kind.name not in optional
-        if kind.name not in (*tables, "Variables", "Figures") and (needed or slips):
+        if kind.name not in (*tables, "Variables", "Figures", "Rivals") and (needed or slips):
             remedy = "Add it. Any model that is saved as a workbook shows how."
             remedy = f"Rename the sheet {quoted(slips[0])}." if slips else remedy
             faults.add(f"There is no sheet called {kind.name}.", remedy)
     if others:
         notices.append(f"These sheets were not read: {', '.join(map(quoted, others[:10]))}.")
     # What is seen is left out whole, or not at all.
-    for name in ("Costs", "Variables", "Figures", *optional):
+    for name in ("Costs", "Variables", "Figures", "Rivals", *optional):
         if name in optional or name not in tables:
             columns = {column.key: index for index, column in enumerate(KIND[name].columns)}
             tables[name] = Table(KIND[name], columns, sheet=name)
@@ -117,9 +118,9 @@ def tables_in_sheets(
 
 
 def _kind_of(name: str, lines: list[Line]) -> TableKind | None:
-    """A sheet's table. Variables or Figures may be the user's own, unless it has our headings."""
+    """A sheet's table. An optional one may be the user's own, unless it has our headings."""
     kind = _KIND_BY_WORD.get(folded(name))
-    if kind is KIND["Figures"]:
+    if kind and kind.name in ("Figures", "Rivals"):
         return kind if _has_header(lines, kind.columns) else None
     if kind is KIND["Variables"]:
         titles = {folded(column.title) for column in kind.columns}
@@ -235,7 +236,7 @@ def _take_header(table: Table, wanted: Sequence[Column], faults: Faults, notes: 
     number, header = lines[at][0], list(map(as_text, lines[at][1]))
     place, columns = table.place("", [number]), dict[str, int]()
     absent = {word for word, key in meanings.items() if key not in named[found.index(at)]}
-    absent -= {word for word, key in meanings.items() if key in (*_OF_FIGURES, "before")}
+    absent -= {word for word, key in meanings.items() if key in (*_OF_FIGURES, "before", "figure")}
     for index, heading in enumerate(header):
         cell = lines[at][1][index]
         if isinstance(cell, dict) and (fault := unreadable(cell)):  # No row can be read without it.
@@ -244,7 +245,7 @@ def _take_header(table: Table, wanted: Sequence[Column], faults: Faults, notes: 
         if key := meanings.get(folded(heading)):
             if columns.setdefault(key, index) != index:
                 faults.add(f"Two columns mean {quoted(heading)}.", "Keep one.", place)
-        elif table.kind.name == "Observations" and can_head_a_variable(heading):
+        elif table.kind.name in ("Observations", "Figures") and can_head_a_variable(heading):
             if table.extra.setdefault(heading, index) != index:
                 notes.append(f"The second column {quoted(heading)} ({place}) was not read.")
         elif heading and folded(heading) not in _REMARKS:

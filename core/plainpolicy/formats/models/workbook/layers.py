@@ -102,8 +102,9 @@ class Layers:
         for named, found in matches:
             rivals = np.array([not set(named) <= set(other) for other, _ in matches])
             clash = rivals[owner] & (self.years[found] == self.years[best]) & (found >= 0)
-            pairs = np.unique(np.column_stack([found[clash], best[clash]]), axis=0)
-            self._report_clashes(pairs.tolist())
+            if clash.any():
+                pairs = np.unique(np.column_stack([found[clash], best[clash]]), axis=0)
+                self._report_clashes(pairs.tolist())
         gaps = np.flatnonzero((best < 0) & (needed is None or needed))[:_FAULTS_SHOWN].tolist()
         for index in gaps if missing else ():
             if missing and not self._excused(tuple(int(axis[index]) for axis in cases)):

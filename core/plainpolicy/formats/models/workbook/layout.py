@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 FORMAT = "plainpolicy.workbook/1"
 FORMAT_WITH_STATE_BEFORE = "plainpolicy.workbook/2"
@@ -14,6 +15,7 @@ EVERY = ("all", "*", "any", "every", "(all)")
 """Words that stand for every action, state or observation, unless one has that name."""
 
 
+@lru_cache(maxsize=4096)
 def folded(word: str) -> str:
     """A heading without its case, punctuation, plural or unit.
 
@@ -86,6 +88,17 @@ KINDS = (
             Column("high", "High", ("upper", "max", "maximum"), is_number=True),
             Column("description", "Description", ("meaning",)),
             Column("unit", "Unit"),
+        ),
+        needed=False,
+    ),
+    TableKind(
+        "Rivals",
+        "Optional: where experts disagree, each one's values for some of the figures. A column for "
+        "each expert on the sheet Figures says the same.",
+        (
+            Column("name", "Rival", ("expert",), needed=True),
+            Column("figure", "Figure", needed=True),
+            Column("value", "Value", needed=True, is_number=True),
         ),
         needed=False,
     ),

@@ -15,6 +15,7 @@ from plainpolicy.formats.faults import Faults
 from plainpolicy.formats.models.workbook import layout
 from plainpolicy.formats.models.workbook.figures import read_figures, rows_as_typed
 from plainpolicy.formats.models.workbook.finding import tables_in_csv, tables_in_sheets
+from plainpolicy.formats.models.workbook.rivals import read_rivals
 from plainpolicy.formats.models.workbook.scope import Worked
 from plainpolicy.formats.models.workbook.stages import Numbers
 from plainpolicy.formats.models.workbook.tables import Table, stated, tables_of_rows
@@ -67,13 +68,16 @@ def model_of(
     if listed.style != "cell":  # A sheet of that name may be the user's own, if no cell uses it.
         faults.extend(scope.faults)
     scoped = {name: replace(table, scope=scope) for name, table in tables.items()}
+    rivals = {} if scope.faults else read_rivals(scoped, faults, notices)
     fields = _fields(scoped, faults, notices, discount)
     if scope.faults:
         notices.append(f"The sheet {listed.sheet} was not read: {scope.faults[0]}")
     elif scope.figures:
         make = partial(_remade, tables, discount, changed or {})
         rows = rows_as_typed(scoped, scope)
-        fields["_formulas"] = Formulas(tuple(scope.figures.values()), make, rows, scope.kinds)
+        rows = {**rows, "Rivals": [(name, *to) for name in rivals for to in rivals[name].items()]}
+        figures = tuple(scope.figures.values())
+        fields["_formulas"] = Formulas(figures, make, rows, scope.kinds, rivals=rivals)
     try:
         return Model(**fields, notices=tuple(notices))
     except InputError as error:

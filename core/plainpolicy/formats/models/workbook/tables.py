@@ -36,7 +36,7 @@ class Table:
     style: Literal["cell", "line", "row"] = "cell"
     mark: str = ""
     extra: dict[str, int] = field(default_factory=dict)
-    """On a sheet of observations, the position of each further column, by its heading."""
+    """For observations and figures, the position of each further column, by its heading."""
     origins: dict[int, Mapping[str, str]] = field(default_factory=dict)
     """Where the rows were made from a square table, the cell that each of their columns is from."""
     scope: Scope = field(default_factory=Scope)

@@ -42,7 +42,9 @@ def write_workbook_model(model: Model) -> tuple[bytes, tuple[str, ...]]:
         elif kind.name == "Observations" and in_columns:
             header += model.variables
             body = [(*row, *at) for row, *at in zip(body, *model.variables.values(), strict=True)]
-        elif kind.name == "Variables" and not (body := [*word_rows(model)] if in_columns else body):
+        elif kind.name == "Variables" and in_columns:
+            body = [*word_rows(model)]
+        if kind.name in ("Variables", "Rivals") and not body:
             continue
         choices = {index: c.names for index, c in enumerate(kind.columns) if c.names}
         # A variable's values are names too, which a spreadsheet must not turn into dates.
@@ -80,6 +82,7 @@ def rows_of(model: Model) -> TableRows:
     rows: TableRows = {
         "Settings": list(_settings(model)),
         "Figures": [],
+        "Rivals": [],
         "States": list(_states(model)),
         "Actions": [(name, labels.actions.get(name)) for name in model.actions],
         "Observations": [(name, labels.observations.get(name)) for name in model.observations],

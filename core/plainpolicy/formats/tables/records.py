@@ -1,0 +1,153 @@
+"""The table of records: a row or a column for each visit, with its site, year and action."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from plainpolicy.errors import InputError, quoted
+from plainpolicy.formats.faults import Faults
+from plainpolicy.formats.tables.history import HEADINGS, name_in, year_in
+from plainpolicy.formats.tables.small_tables import Row, read_rows
+from plainpolicy.model import Model
+from plainpolicy.model.names import Names
+from plainpolicy.model.records import MOST_VISITS, MOST_YEARS, Records, SiteYear
+
+_HEADINGS = {
+    **HEADINGS,
+    **dict.fromkeys(("site", "sites", "site id", "plot", "island"), "site"),
+    **dict.fromkeys(("visit", "visits", "occasion", "replicate"), "visit"),
+    "season": "year",
+}
+_VISIT = r"(?:visit|survey|observation|obs|seen|det|y|v)"
+_ONE_VISIT = re.compile(rf"{_VISIT} ?(\d{{1,3}})")
+_YEAR_AND_VISIT = re.compile(rf"(?:{_VISIT} ?)?(\d{{4}})(?:(?: | ?{_VISIT} ?)(\d{{1,3}}))?")
+_NOT_SURVEYED = {"", "na", "n/a", "#n/a", "nan", "-", ".", "not surveyed", "not recorded"}
+
+
+@dataclass
+class _Year:
+    """One site's year, as its rows come in."""
+
+    place: str
+    action: int | None = None
+    seen: list[int] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)
+    visits: dict[str, str] = field(default_factory=dict)
+
+
+def read_records(data: bytes | str, models: Sequence[Model], file: str = "") -> Records:
+    """Records for some models with the same names. Rows may come in any order."""
+    headings = {models[0].labels.step.lower(): "year", **_HEADINGS}
+
+    def column_of(heading: str) -> str:
+        word = " ".join(re.findall(r"[^\W_]+", heading.lower()[:100]))
+        if one := _ONE_VISIT.fullmatch(word):
+            return f"observation::{int(one[1])}"
+        if both := _YEAR_AND_VISIT.fullmatch(word):
+            return f"observation:{both[1]}:{int(both[2] or 1)}"
+        return headings.get(word, "")
+
+    example = "'site,year,visit,action,observation'"
+    rows, _ = read_rows(data, column_of, ["observation"], example, MOST_VISITS)
+    if sum(c.startswith("observation") for row in rows for c in row.cells) > MOST_VISITS:
+        raise InputError("There are too many records.", f"Keep to {MOST_VISITS:,} visits.")
+    usual = 0 if all(map(_acts_alike, models)) else None
+    faults, sites = Faults(), []
+    for site, years in _gathered(rows, models[0]).items():
+        with faults:
+            sites.append(tuple(_in_order(site, years, usual)))
+    faults.check()
+    if not (records := Records(tuple(sites), file)).visits:
+        raise InputError("The records hold no observation.", "Add a row for each visit.")
+    return records
+
+
+def _acts_alike(model: Model) -> bool:
+    """Whether the action makes no difference to any chance, so that records need not name it."""
+    size = len(model.states)
+    return not any(
+        (table[first : first + size] != table[:size]).nnz
+        for stage in model.stages
+        for table in (stage.transitions, stage.detection)
+        for first in range(size, table.shape[0], size)
+    )
+
+
+def _gathered(rows: Sequence[Row], model: Model) -> dict[str, dict[int, _Year]]:
+    @cache
+    def position(kind: str, word: str) -> int | None:
+        names = Names(kind, getattr(model, f"{kind}s"))
+        if word.lower() in _NOT_SURVEYED and not names.has(word):
+            return None
+        return names.names.index(name_in(word, names, getattr(model.labels, f"{kind}s"), ""))
+
+    sites, faults = defaultdict[str, dict[int, _Year]](dict), Faults()
+    for row in rows:
+        with faults, _at(row):
+            if row.surplus:
+                raise InputError(
+                    "The row has more cells than the header.",
+                    "Put quotes round a cell that holds a comma.",
+                )
+            if "site" in row.cells and not row.cell("site"):
+                raise InputError("The site is blank.", "Name it in every row.")
+            years, action = sites[row.cell("site")], position("action", row.cell("action"))
+            own = len(years) + 1
+            for column in [c for c in row.cells if c.startswith("observation")] or ["observation"]:
+                _, when, visit = (*column.split(":"), "", "")[:3]
+                dated = int(when) if when else year_in(row) if "year" in row.cells else own
+                if not (when or visit or "year" in row.cells) and row.cell("visit"):
+                    dated = 1
+                year = years.setdefault(dated, _Year(row.place))
+                if None not in (action, year.action) and action != year.action:
+                    raise InputError(
+                        f"This site's action in {dated} is not that of {year.place}.",
+                        "Give one action for each year.",
+                    )
+                year.action = action if year.action is None else year.action
+                if visit := visit or row.cell("visit"):
+                    if visit in year.visits:
+                        raise InputError(
+                            f"This visit is already in {year.visits[visit]}.", "Keep one."
+                        )
+                    year.visits[visit] = row.place
+                if (seen := position("observation", row.cell(column))) is not None:
+                    year.seen.append(seen)
+                    year.places.append(
+                        row.place
+                        if column == "observation"
+                        else f"{row.place}, visit {visit}" + f" of {when}" * bool(when)
+                    )
+    faults.check()
+    return sites
+
+
+@contextmanager
+def _at(row: Row) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError.of(replace(fault, place=row.place) for fault in error.faults) from None
+
+
+def _in_order(site: str, years: dict[int, _Year], usual: int | None) -> Iterator[SiteYear]:
+    """A site's years from its first to its last. One with no row was not surveyed."""
+    if not years:
+        return
+    first, last = min(years), max(years)
+    where, year = f" at site {quoted(site)}" * bool(site), years[first]
+    if last - first >= MOST_YEARS:
+        problem = f"The records{where} run from {first} to {last}."
+        raise InputError(
+            problem, f"Check the years, and keep to {MOST_YEARS:,}.", years[last].place
+        )
+    for when in range(first, last + 1):
+        year = years.get(when) or _Year(year.place)
+        if (action := usual if year.action is None else year.action) is None:
+            problem = f"No action is given for {when}{where}, and the model's chances depend on it."
+            remedy = "Give that year a row with an 'action'. What was seen may be left blank."
+            raise InputError(problem, remedy, year.place)
+        yield SiteYear(action, tuple(year.seen), tuple(year.places))

@@ -21,8 +21,9 @@ from plainpolicy.telling import blocks
 from plainpolicy.telling.learning import doubt_facts, doubt_terms, guess_told, worth_told
 from plainpolicy.telling.results import facts, own_notices, terms, what_to_do
 
-SECONDS, FIRST_LOOK_SECONDS, FIRST_LOOK_EFFORT = 5.0, 0.2, 0.01
+SECONDS, FIRST_LOOK_SECONDS, FIRST_LOOK_EFFORT = 5.0, 0.12, 0.01
 ROBUST_CARD = 4, 6
+LEFT_OUT = "Value kept", "Rules", "Conditions"
 FINDING = "Finding the plan that learns"
 
 
@@ -65,7 +66,8 @@ def show(doubts: Doubts, found: Learning) -> None:
     with words:
         first, *lines = what_to_do(model, result)
         figures = blocks.figures(
-            *(f for f in facts(model, result) if f.unit), *doubt_facts(model, result)
+            *(f for f in facts(model, result) if f.label not in LEFT_OUT),
+            *doubt_facts(model, result),
         )
         text.show(blocks.heading("The plan that learns"), blocks.say(first.text), *lines, figures)
         text.say(guess_told(model, result, "This plan"))

@@ -45,6 +45,7 @@ def in_a_sentence(model: Model) -> str:
     phrases = [model.labels.actions.get(name) for name in model.actions]
     told = [phrase for phrase in phrases if phrase]
     choice = listed(told) if len(told) == actions <= FEW else f"take one of {actions:,} actions"
+    choice = "have one action only" if actions == 1 else choice
     span = "with no end date" if model.horizon is None else f"for {counted(model.horizon, step)}"
     clauses = [model.labels.states.get(name, "") for name in model.states[:FEW]]
     truth = f"which of {counted(states, 'state')} we are in"

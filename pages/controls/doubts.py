@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.controls.widgets import mirror, remembered, store_setting, take_upload
 from pages.shell import navigation
+from pages.shell.cache import cached
 from pages.shell.jobs import compute
 from pages.shell.session import attempt
 from pages.shell.workers import in_pool
@@ -28,6 +29,7 @@ from plainpolicy.result.study import (
     Study,
 )
 from plainpolicy.telling import blocks
+from plainpolicy.telling.learning import weights_note
 
 _KINDS = {
     api.FILES: "The uploaded rivals",
@@ -35,7 +37,7 @@ _KINDS = {
     api.RANGES: "The ranges of the figures",
     api.SCENARIOS: "The pinned scenarios",
 }
-_MOST_SLIDERS, _IN_A_ROW = 24, 4
+_MOST_SLIDERS, _IN_A_ROW = 24, 3
 
 
 def pick_kind(space: Workspace) -> None:
@@ -70,10 +72,9 @@ def show_weights(space: Workspace, doubts: Doubts) -> None:
         store_setting(WEIGHTS, {}, moved)
 
     names = list(shares)[:_MOST_SLIDERS]
-    for first in range(0, len(names), _IN_A_ROW):
-        for name, column in zip(
-            names[first:], st.columns(min(len(names), _IN_A_ROW)), strict=False
-        ):
+    across = 2 if len(names) in (2, 4) else _IN_A_ROW
+    for first in range(0, len(names), across):
+        for name, column in zip(names[first:], st.columns(across), strict=False):
             label, limits = (
                 text.escape(f"Belief in “{name}”"),
                 {"min_value": 0, "max_value": 100, "step": 5},
@@ -90,6 +91,9 @@ def show_weights(space: Workspace, doubts: Doubts) -> None:
         f"The other {len(shares) - len(names)} rivals stay at {api.USUAL_SHARE}."
         * (len(shares) > len(names))
     )
+    if doubts.rivals:
+        with text.problems_shown():
+            text.note(weights_note(cached(Doubts.weighed, doubts)[0], doubts.records is not None))
     if shares and not any(shares.values()):
         text.note("One rival must be true, so with every slider at 0 they all count alike.")
 

@@ -45,7 +45,7 @@ def show_fitting(space: Workspace, model: Model) -> None:
         elif found := compute("Fitting the figures", fit, model, records):
             own = (notice for notice in found.notices if notice not in model.notices)
             text.show(*fit_told(model, found), *blocks.notices(own))
-            if found.figures and space.kind == "model":
+            if any(each.identified for each in found.figures) and space.kind == "model":
                 st.button(
                     "Adopt the fitted figures",
                     on_click=attempt,

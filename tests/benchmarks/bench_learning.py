@@ -5,9 +5,11 @@ import sys
 import time
 
 import numpy as np
+from playwright.sync_api import sync_playwright
 
 import plainpolicy
 from tests.benchmarks.harness import Row, corpus
+from tests.browser.driving import CHROMIUM_OPTIONS, Visitor, find_chromium, serving
 from tests.surveys import TRUTH, as_records, in_doubt, simulated
 
 
@@ -17,6 +19,26 @@ def command(*words):
         [sys.executable, "-m", "plainpolicy", *map(str, words)], check=True, capture_output=True
     )
     return time.perf_counter() - began
+
+
+def sliders():
+    """From a key press to the new sentence, in a browser."""
+    with sync_playwright() as playwright, serving() as (address, _):
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_OPTIONS)
+        visitor, waits = Visitor(browser, address).open("learn", case="tiger-rivals"), []
+        headline = visitor.main.locator(".pp-answer").first
+        for _ in range(5):
+            before, began = headline.inner_text(), time.perf_counter()
+            visitor.page.get_by_role("slider", name="Managing works").press("PageUp")
+            visitor.page.wait_for_function(
+                "old => document.querySelector('.pp-answer')?.innerText != old",
+                arg=before,
+                polling=20,
+            )
+            waits.append(time.perf_counter() - began)
+            visitor.page.wait_for_timeout(1500)
+    told = f"{np.median(waits):.2f} s ({min(waits):.2f} to {max(waits):.2f})"
+    yield Row("moving a weight, to the new answer", told, "1 s", max(waits) < 1)
 
 
 def run(quick):
@@ -42,6 +64,8 @@ def run(quick):
         "203.41",
         loss < 203.415,
     )
+
+    yield from sliders()
 
     times = []
     for sites in (1000, 10_000):

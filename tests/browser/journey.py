@@ -85,6 +85,8 @@ def take_pictures():
         for name in journey(visitor):
             clip = {"x": 280, "y": 60, "width": 1000, "height": heights[name] - 60}
             visitor.page.screenshot(path=folder / f"{name}.png", clip=clip)
+        visitor.open("learn", case="tiger-rivals")
+        visitor.page.screenshot(path=folder / "learn.png", clip=clip | {"height": 1190})
 
 
 if __name__ == "__main__":

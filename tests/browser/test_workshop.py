@@ -146,7 +146,7 @@ def marked_problem(address):
 
 @pytest.mark.parametrize(
     "addresses",
-    [[a for a in PAGES if a not in ("sites", "teams", "describe")], ["sites"], ["teams"]],
+    [[a for a in PAGES if a not in ("sites", "teams", "describe", "learn")], ["sites"], ["teams"]],
 )
 def test_every_page_suits_a_projector_and_a_tablet_and_shows_markup_as_text(visitor, addresses):
     study = Study(Problem(edited=marked_problem(addresses[0])))

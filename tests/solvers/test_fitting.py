@@ -103,6 +103,8 @@ def test_every_layout_gives_the_same_records():
         ("year,visit,action,observation / 1,1,trap,none / 1,1,trap,none", "already in line 2"),
         ("year,action,observation / 1,trap,nun", "line 2: There is no observation 'nun'"),
         ("year,action,observation / 1,trap,none / 5000,trap,none", "keep to 1,000"),
+        ("pond,year,action,observation / a,1,trap,none", "no column 'site', and 'pond'"),
+        ("site,action,det991,det992 / a,trap,none,none", "run from 991 to 992"),
         ("year,action,observation / 1,trap,NA", "hold no observation"),
         (
             "year,action,visit 1,visit 2 / 1,search,none,none / 2,leave,none,tracks",
@@ -152,3 +154,19 @@ def test_a_boundary_has_the_interval_of_the_likelihood_ratio_and_a_rate_may_pass
     )
     (often,) = pp.fit(model, table("observation / 1" + " / 0" * 19)).figures
     assert often.outside_range and often.value == pytest.approx(np.log(20), abs=0.01)
+
+
+def test_ten_quiet_years_settle_nothing_and_change_nothing():
+    model = pp.loads(MICE.read_text().replace("Dogs,,,,,0.7,,", "Dogs,,,,,0.7,0.4,0.9"), "mice.csv")
+    found = pp.fit(model, table("action,observation" + " / search,none" * 10))
+    assert [each.identified for each in found.figures] == [False, False]
+    assert found.model.figures == model.figures
+
+
+def test_an_interval_stops_where_the_model_does():
+    def coin(share):
+        return Model.from_arrays([[[1]]], [[[share / 100, 1 - share / 100]]], [[0]], discount=0.5)
+
+    model = Model.from_figures(coin, [NamedFigure("share", 50, 10, 90)])
+    (found,) = pp.fit(model, table("observation / 1" + " / 0" * 9)).figures
+    assert found.value == pytest.approx(90, abs=0.1) and 95 < found.high < 100

@@ -240,7 +240,7 @@ def test_a_column_for_each_expert_survives_every_format():
     sheet = book["Figures"]
     rows = {row[0].value: row[0].row for row in sheet.iter_rows()}
     for column, (name, value) in enumerate(
-        [("Hopeful", "95%"), ("Gloomy", 0.3), ("Checked", "yes")], 7
+        [("Hopeful", "95%"), ("Gloomy", 0.3), ("Checked", "yes"), ("Std dev", 0.1)], 7
     ):
         sheet.cell(rows["Figure"], column, name), sheet.cell(rows["works"], column, value)
     book.save(data := io.BytesIO())
@@ -254,3 +254,18 @@ def test_a_column_for_each_expert_survives_every_format():
         assert {r["name"]: r["best"] for r in rows} == pytest.approx(
             dict(zip(("Hopeful", "Gloomy"), bests, strict=True))
         )
+
+
+def test_the_worth_of_knowing_allows_for_a_tail_that_no_draw_reaches():
+    model = Model.from_figures(lambda x: gamble(x, -0.95, 0), [NamedFigure("x", 0.5, 0, 1)])
+    worth = stats.beta(3, 3).expect(lambda x: x - 0.95, lb=0.95)
+    assert worth < pp.learn(model, draws=64).details["worth_of_knowing"][1] < 0.005
+
+
+def test_a_start_follows_the_first_rivals_states_and_units_must_agree():
+    one = some_rivals(2, 1)[0].replace(labels=pp.Labels(unit="dollars"))
+    other = one.replace(states=one.states[::-1])
+    rows = pp.learn([one, other], start=[1, 0]).details["rivals"]
+    assert rows[1]["best"] == pytest.approx(pp.solve(other, start=[0, 1]).value, abs=1e-3)
+    with pytest.raises(InputError, match="counts in 'euros'"):
+        pp.learn([one, one.replace(labels=pp.Labels(unit="euros"))])

@@ -25,6 +25,7 @@ from plainpolicy.model.names import finite_number
 from plainpolicy.model.problem import Problem, Upload
 from plainpolicy.model.records import Records, SiteYear, weights_after
 from plainpolicy.model.rivals import Rivals, require_few_rivals
+from plainpolicy.model.settings import with_settings
 from plainpolicy.policy.field.following import Entry
 from plainpolicy.result.study import (
     DOUBT,
@@ -56,6 +57,7 @@ class Doubts:
     model: Model
     rivals: Rivals | None
     records: Records | None = None
+    notices: tuple[str, ...] = ()
 
     def shares(self, saved: object) -> dict[str, float]:
         """Each rival's weight from 0 to 100 in a study's setting, which may be damaged or old."""
@@ -113,6 +115,9 @@ def open_doubts(
             problem = "No figure has a range." if ranges else "Nothing in this model is in doubt."
             raise InputError(problem, _NO_DOUBT, file=study.source.title)
         doubts = doubts_in(study, RANGES if ranges else None)
+        if doubts.rivals and RANGES in kinds:
+            aside = "The rivals were used, and not the ranges. For those, add --ranges."
+            doubts = replace(doubts, notices=(aside,))
     if weights is not None:
         if doubts.rivals is None:
             raise InputError("Only rivals have weights.", "Leave it out.", "--weights")
@@ -215,13 +220,19 @@ def _several(sources: Sequence[ModelSource] | Mapping[str, ModelSource], setting
         raise InputError("There are too few rivals.", _NO_DOUBT)
     require_few_rivals(len(sources))
     given = list(sources.values() if isinstance(sources, Mapping) else sources)
-    models = [open_problem(source, ["model"], **settings).model for source in given]
+    models = [
+        open_problem(source, ["model"], **settings | {"start": None}).model for source in given
+    ]
     titles = (
         _stem(os.fspath(source)) if is_file(source) else model.labels.title or "rival"
         for source, model in zip(given, models, strict=True)
     )
     names = _distinct(map(str, sources) if isinstance(sources, Mapping) else titles)
-    return Rivals.of(dict(zip(names, models, strict=True)))
+    rivals = Rivals.of(dict(zip(names, models, strict=True)))
+    # A list of chances follows the order of the first rival's states, which all of them now have.
+    return replace(
+        rivals, models=tuple(with_settings(m, start=settings.get("start")) for m in rivals.models)
+    )
 
 
 def _stem(file: str) -> str:

@@ -74,9 +74,10 @@ def fit(
         unaffected=tuple(f.name for f in ranged_figures(loaded) if f.name not in fitted),
         sites=len(read.sites),
         visits=read.visits,
+        years=max(map(len, read.sites)),
     )
     notices += [*cautions(found), *[_STOPPED] * (not watch.running())]
-    return save_fit(replace(found, notices=(*loaded.notices, *notices)), out)
+    return save_fit(replace(found, notices=(*loaded.notices, *read.notices, *notices)), out)
 
 
 def save_fit(found: Fit, out: PathLike | None) -> Fit:
@@ -107,7 +108,11 @@ def _is_json(out: PathLike) -> bool:
 
 
 def _adopted(model: Model, figures: Sequence[FittedFigure]) -> tuple[Model, list[str]]:
-    """The model with the estimates as its figures and, if it can take them, the intervals too."""
+    """The model with the estimates as its figures and, if it can take them, the intervals too.
+
+    A figure that the records leave wholly open stays as it was stated.
+    """
+    figures = [each for each in figures if each.identified or each.confounded_with]
     model = model.with_figures(**{figure.name: figure.value for figure in figures})
     if not figures:
         return model, []

@@ -1,5 +1,6 @@
 """What should we do while we do not know which model is true, and what is it worth to know?"""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from plainpolicy.checks import check_count
 from plainpolicy.defaults import CARD_RULES, SECONDS
 from plainpolicy.errors import InputError
 from plainpolicy.formats.files import PathLike, check_out
+from plainpolicy.model.model import formulas_of
 from plainpolicy.model.scale import precision_for
 from plainpolicy.model.settings import Start
 from plainpolicy.model.subject import first_model
@@ -20,10 +22,12 @@ from plainpolicy.result.conclude import conclude
 from plainpolicy.result.details import PlanRow, SmallPlanDetails
 from plainpolicy.result.study import Remembered, Study
 from plainpolicy.solvers.learning.plans import Asking
-from plainpolicy.solvers.learning.ranges import learn_over, study_ranges
+from plainpolicy.solvers.learning.ranges import RangeStudy, learn_over, study_ranges
 from plainpolicy.solvers.learning.rivals import Learning, finite, learn_among, plan_rows
 from plainpolicy.solvers.scenarios.solve import SIZE
 from plainpolicy.watch import Watch
+
+_STUDIES: deque[tuple[object, RangeStudy]] = deque(maxlen=3)
 
 
 def learn(
@@ -58,7 +62,7 @@ def learn(
         draws: over ranges, how many fresh draws measure the plan.
 
     >>> found = learn("tiger-rivals")
-    >>> round(found.value, 1), [round(end) for end in found.details["worth_of_knowing"]]
+    >>> round(found.value, 1), [round(end) for end in found.to_dict()["worth_of_knowing"]]
     (1732.3, [157, 157])
     """
     check_out(out, list(model.values()) if isinstance(model, Mapping) else model, records)
@@ -101,10 +105,10 @@ def learning(
     watch: Watch | None = None,
 ) -> Learning:
     """The answer of :func:`learn`, with the model that its plan is for."""
-    begin(seconds, None, asking.seed, None)
+    whole = begin(seconds, None, asking.seed, None)
     if doubts.rivals is None:
         draws = None if draws is None else check_count(draws, "--draws")
-        study = study_ranges(doubts.model, doubts.records, draws, asking, watch or Watch())
+        study = _studied(doubts, draws, asking, watch or Watch())
         found, notices = (
             learn_over(study, asking, begin(seconds, None, 0, watch)),
             doubts.model.notices,
@@ -115,7 +119,29 @@ def learning(
         rivals, ruled_out = doubts.weighed()
         notices = (*rivals.joined.notices, *ruled_out)
         found = learn_among(rivals, asking, begin(seconds, None, 0, watch), earlier, effort)
-    return replace(found, result=finish(found.result, notices, None))
+    notices += (*doubts.notices, *(doubts.records.notices if doubts.records else ()))
+    return replace(
+        found, result=finish(replace(found.result, seconds=whole.elapsed), notices, None)
+    )
+
+
+def _studied(doubts: Doubts, draws: int | None, asking: Asking, watch: Watch) -> RangeStudy:
+    """The ranges' study. The latest few are kept, since every card and report begins with one."""
+    model, records, formulas = doubts.model, doubts.records, formulas_of(doubts.model)
+    if draws or asking.scheduler or not (formulas and formulas.rows):  # A function has no digest.
+        return study_ranges(model, records, draws, asking, watch)
+    key = (
+        model.fingerprint,
+        model.notices,
+        records and records.fingerprint,
+        asking.precision,
+        asking.seed,
+    )
+    if kept := [study for known, study in list(_STUDIES) if known == key]:
+        return kept[0]
+    study = study_ranges(model, records, None, asking, watch)
+    _STUDIES.extend([(key, study)] * (not watch.stopped))
+    return study
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +172,7 @@ def doubts_for_report(
         with suppress(InputError):  # The plan may be for other names.
             ours = next(iter(plan_rows(doubts.weighed()[0], [(name, graph)])), None)
         return DoubtFindings(found, doubts.rivals.question, ours)
-    ranges = study_ranges(doubts.model, doubts.records, None, asking, watch)
+    ranges = _studied(doubts, None, asking, watch)
     with suppress(InputError):
         if graph:
             ours = PlanRow(

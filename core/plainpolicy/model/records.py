@@ -6,6 +6,7 @@ then gives an independent observation.
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,11 +38,17 @@ class Records:
 
     sites: tuple[tuple[SiteYear, ...], ...]
     file: str = ""
+    notices: tuple[str, ...] = ()
 
     @cached_property
     def visits(self) -> int:
         """How many observations there are."""
         return sum(len(year.seen) for site in self.sites for year in site)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of all that the records hold."""
+        return hashlib.sha256(repr((self.file, self.notices, self.sites)).encode()).hexdigest()
 
     @cached_property
     def _by_length(self) -> list[tuple[SiteYear, ...]]:

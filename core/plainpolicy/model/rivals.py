@@ -190,6 +190,11 @@ def misfits(first: Model, lead: str, model: Model, name: str) -> Iterator[Fault]
     if set(model.states) == set(first.states) and _views(model) != _views(first):
         problem = f"What is in plain view is not the same as in {quoted(lead)}."
         yield Fault(problem, "Give every rival the same views.", place)
+    for word, unstated in (("unit", ""), ("cost_unit", ""), ("step", "step")):
+        own, other = (getattr(each.labels, word).casefold() for each in (model, first))
+        if own != other and unstated not in (own, other):
+            problem = f"It counts in {quoted(own)}, but {quoted(lead)} counts in {quoted(other)}."
+            yield Fault(problem, "Give all the rivals the same units, in the same words.", place)
     for setting in ("discount", "horizon"):
         own, other = (str(getattr(each, setting)).lower() for each in (model, first))
         if getattr(model, setting) != getattr(first, setting):

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from plainpolicy.api.report import Findings
+from plainpolicy.model import Model
+from plainpolicy.model.subject import is_model
 from plainpolicy.reporting.layout import Piece, Title
 from plainpolicy.result.details import RangeDetails
 from plainpolicy.telling import blocks, rounding
@@ -30,7 +32,9 @@ def in_brief(found: Findings) -> Iterator[Piece]:
             f"Averaged over the {'ranges' if ranged else 'rivals'}, this plan comes to {comes_to}."
         )
     yield Title("What we do not know, and whether it matters", 2)
+    stated = isinstance(found.subject, Model) and is_model(found.lead.model, found.subject)
     yield blocks.say(
+        "Other figures on this page take the model as stated." * stated,
         ours,
         worth_told(model, result, doubts.question),
         figure_told(model, result) if ranged else "",

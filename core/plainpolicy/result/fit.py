@@ -41,7 +41,7 @@ class Fit:
         model: the model with the estimates as its figures, and their intervals as its ranges.
         stated_log_likelihood: that of the stated figures; None if they make a record impossible.
         unaffected: the figures with a range on which the records do not bear.
-        sites, visits: how many the records hold.
+        sites, visits, years: how many the records hold, and the most years at one site.
     """
 
     model: Model = field(repr=False)
@@ -51,11 +51,12 @@ class Fit:
     unaffected: tuple[str, ...]
     sites: int
     visits: int
+    years: int
     notices: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The fit as ``--json`` prints it."""
-        plain = ("log_likelihood", "stated_log_likelihood", "sites", "visits")
+        plain = ("log_likelihood", "stated_log_likelihood", "sites", "visits", "years")
         figures = [asdict(f) | {"confounded_with": list(f.confounded_with)} for f in self.figures]
         lists = {"unaffected": list(self.unaffected), "notices": list(self.notices)}
         return {

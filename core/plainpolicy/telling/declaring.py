@@ -46,13 +46,13 @@ def declaration_told(
         facts.append(Fact("Chance then", then))
         facts += [] if found.spend is None else [money_fact(model, "That spends", found.spend)]
     unlikely = (
-        f"As things stand, such a run has a chance of only {rounding.percent(found.run_chance)}."
+        f"As things stand, the chance of such a run is only {rounding.percent(found.run_chance)}."
     )
     return [
         blocks.headline(told),
         blocks.figures(*facts),
         blocks.say(
-            unlikely * (reached and found.run_chance < 0.5), _stopping(model, found, reached)
+            _stopping(model, found, reached), unlikely * (reached and found.run_chance < 0.5)
         ),
     ]
 

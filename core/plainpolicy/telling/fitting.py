@@ -15,6 +15,7 @@ _HELP = "More visits in a year, or other actions, may help."
 def fit_told(model: Model, found: Fit) -> list[Block]:
     """What the records say, as a sentence and a table. ``model`` has the stated figures."""
     held = f"{words.counted(found.visits, 'visit')} to {words.counted(found.sites, 'site')}"
+    held += f" over {words.counted(found.years, model.labels.step)}"
     if not found.figures:
         return [blocks.headline(f"The records of {held} bear on none of the figures with a range.")]
     figures, rows = {each.name: each for each in named_figures(model, derived=True)}, []
@@ -22,7 +23,14 @@ def fit_told(model: Model, found: Fit) -> list[Block]:
         shown = rounding.percent if is_chance(figures[each.name]) else rounding.number
         stated = f"{shown(each.stated)} ({shown(each.stated_low)} to {shown(each.stated_high)})"
         interval = f"{shown(each.low)} to {shown(each.high)}" if each.identified else "not known"
-        rows.append([figures[each.name].label, stated, shown(each.value), interval])
+        rows.append(
+            [
+                figures[each.name].label,
+                stated,
+                shown(each.value) if each.identified or each.confounded_with else "–",
+                interval,
+            ]
+        )
     moved = sum(not each.low <= each.stated <= each.high for each in found.figures)
     told = f"The records of {held} bear on {words.counted(len(rows), 'figure')}."
     verdict = (
@@ -30,6 +38,8 @@ def fit_told(model: Model, found: Fit) -> list[Block]:
         if moved
         else "They agree with what was stated."
     )
+    if not any(each.identified for each in found.figures):
+        verdict = "They are too few to settle any. They can still move the weights in learning."
     columns = ["Figure", "Stated (range)", "Fitted", "95% interval"]
     return [
         blocks.headline(told, verdict),
@@ -53,7 +63,7 @@ def cautions(found: Fit) -> Iterator[str]:
         yield f"The records cannot {opening}: other values fit just as well. {_HELP}"
     for each in found.figures:
         name, value = named((each.name,)), rounding.number(each.value)
-        if each.on_boundary:
+        if each.on_boundary and each.identified:
             yield f"The estimate of {name}, {value}, lies on a boundary. Go by its interval."
         if each.outside_range and each.identified:
             ends = " to ".join(map(rounding.as_given, (each.stated_low, each.stated_high)))

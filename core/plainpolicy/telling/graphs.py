@@ -200,7 +200,8 @@ def rule_words(script: Script, index: int, alone: bool = True) -> str:
     elif (
         len(script.lines_under(index)) == 1 and words[0].is_sighting and " or " not in words[0].bare
     ):
-        parts.append(f"After {span} in a row without {words[0].bare}, {onward}.")
+        lacking = "that" if words[0].bare.startswith("no ") else words[0].bare
+        parts.append(f"After {span} in a row without {lacking}, {onward}.")
     else:
         parts.append(f"Otherwise, after {span} in a row, {onward}.")
     return " ".join(parts)

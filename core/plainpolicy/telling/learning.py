@@ -6,6 +6,7 @@ import numpy as np
 
 from plainpolicy.arrays import Floats
 from plainpolicy.model import Model, words
+from plainpolicy.model.rivals import Rivals
 from plainpolicy.result import Result
 from plainpolicy.result.details import LearningDetails, PlanRow, RangeDetails, RobustDetails
 from plainpolicy.telling import blocks, rounding
@@ -36,7 +37,8 @@ def worth_told(model: Model, result: Result, question: str = "") -> str:
     )
     what = "all the figures exactly" if ranged else question or which
     if (high := found.worth_of_knowing[1]) <= 1e-6 * abs(result.value):
-        return f"Knowing {what} would gain next to nothing: one plan serves in every case."
+        cases = "every model that was drawn" if ranged else "every case"
+        return f"Knowing {what} would gain next to nothing: one plan serves in {cases}."
     sure = f", with {rounding.percent(ranged.confidence)} confidence" if ranged else ""
     most = rounding.with_unit(model, float(rounding.rounded_up(high, 3)))
     return f"Knowing {what} is worth at most {most}{sure}; a study that costs more cannot pay."
@@ -67,11 +69,16 @@ def doubt_facts(model: Model, result: Result) -> list[Fact]:
     """The limits on the worth of knowing, and the plan's largest loss."""
     found, unit = LearningDetails.of(result), model.labels.unit
     low, high = found.worth_of_knowing
-    ends = dict.fromkeys(map(rounding.number, (low, high)))
+    safe = rounding.safely(low, 1, 1e-9 * high, 3), rounding.rounded_up(high, 3)
+    ends = dict.fromkeys(rounding.number(float(end)) for end in safe[high - low < 1e-3 * high :])
     exact = f"{rounding.precisely(low)} to {rounding.precisely(high)}"
     facts = [Fact("Worth of knowing", " to ".join(ends), unit, exact)]
     if (loss := found.largest_loss) is not None:
-        facts.append(Fact("Largest loss", rounding.number(loss), unit, rounding.precisely(loss)))
+        most = max([loss, *(r.best_upper - r.value for r in found.rivals if r.value is not None)])
+        told = " to ".join(dict.fromkeys(map(rounding.number, (loss, most))))
+        is_open = most - loss > 1e-3 * most + 1e-5 * abs(result.value)
+        exact = "" if is_open else rounding.precisely(loss)
+        facts.append(Fact("Largest loss", told if is_open else rounding.number(loss), unit, exact))
     return facts
 
 
@@ -106,7 +113,10 @@ def rivals_table(
     rivals, weights = found.rivals, np.array([rival.weight for rival in found.rivals])
     own = [PlanRow(name, [rival.value for rival in rivals], result.value)]
     bests = [rival.best for rival in rivals]
-    knowing = PlanRow("If we knew which is true", [*bests], float(weights @ bests))
+    is_open = any(r.best_upper - r.best > 1e-3 * abs(r.best) + 1e-3 for r in rivals)
+    knowing = PlanRow(
+        "If we knew which is true" + " (best found)" * is_open, [*bests], float(weights @ bests)
+    )
     plans = [*([first] if first else []), *own, *found.plans, knowing]
     heads = [f"{rival.name} ({rounding.percent(rival.weight)})" for rival in rivals]
     cells = [[rounding.shown(model, value) for value in (*p.values, p.value)] for p in plans]
@@ -170,6 +180,15 @@ def pace_told(model: Model, weights: Floats, ahead: Floats) -> str:
         when = words.counted(int((right >= _SURE).argmax()), step)
         return f"{told} {rounding.percent(_SURE)} in about {when}."
     return f"{told} about {end} in {words.counted(len(right) - 1, step)}."
+
+
+def weights_note(rivals: Rivals, after_records: bool) -> str:
+    """The weights as chances, where they are few."""
+    told = words.listed(map(rounding.percent, rivals.weights.tolist()), "and")
+    opening = "After the records, the" if after_records else "The"
+    return f"{opening} chances that each is right are {told}." * (
+        len(rivals.names) <= _MOST_COLUMNS
+    )
 
 
 def weights_told(names: Sequence[str], weights: Floats) -> list[Block]:

@@ -9,11 +9,13 @@ from functools import cache
 
 from plainpolicy.errors import InputError, quoted
 from plainpolicy.formats.faults import Faults
+from plainpolicy.formats.models.workbook.layout import REMARKS, folded
 from plainpolicy.formats.tables.history import HEADINGS, name_in, year_in
 from plainpolicy.formats.tables.small_tables import Row, read_rows
 from plainpolicy.model import Model
 from plainpolicy.model.names import Names
 from plainpolicy.model.records import MOST_VISITS, MOST_YEARS, Records, SiteYear
+from plainpolicy.model.words import listed
 
 _HEADINGS = {
     **HEADINGS,
@@ -22,7 +24,7 @@ _HEADINGS = {
     "season": "year",
 }
 _VISIT = r"(?:visit|survey|observation|obs|seen|det|y|v)"
-_ONE_VISIT = re.compile(rf"{_VISIT} ?(\d{{1,3}})")
+_ONE_VISIT = re.compile(rf"(?:{_VISIT} ?)?(\d{{1,3}})")
 _YEAR_AND_VISIT = re.compile(rf"(?:{_VISIT} ?)?(\d{{4}})(?:(?: | ?{_VISIT} ?)(\d{{1,3}}))?")
 _NOT_SURVEYED = {"", "na", "n/a", "#n/a", "nan", "-", ".", "not surveyed", "not recorded"}
 
@@ -51,7 +53,9 @@ def read_records(data: bytes | str, models: Sequence[Model], file: str = "") -> 
         return headings.get(word, "")
 
     example = "'site,year,visit,action,observation'"
-    rows, _ = read_rows(data, column_of, ["observation"], example, MOST_VISITS)
+    unread: list[str] = []
+    rows, _ = read_rows(data, column_of, ["observation"], example, MOST_VISITS, unread)
+    notices = _layout_checked({column for row in rows[:1000] for column in row.cells}, unread)
     if sum(c.startswith("observation") for row in rows for c in row.cells) > MOST_VISITS:
         raise InputError("There are too many records.", f"Keep to {MOST_VISITS:,} visits.")
     usual = 0 if all(map(_acts_alike, models)) else None
@@ -60,9 +64,27 @@ def read_records(data: bytes | str, models: Sequence[Model], file: str = "") -> 
         with faults:
             sites.append(tuple(_in_order(site, years, usual)))
     faults.check()
-    if not (records := Records(tuple(sites), file)).visits:
+    if not (records := Records(tuple(sites), file, notices)).visits:
         raise InputError("The records hold no observation.", "Add a row for each visit.")
     return records
+
+
+def _layout_checked(columns: set[str], unread: Sequence[str]) -> tuple[str, ...]:
+    """Refuse headings that would be taken for another layout, and name those that were not read."""
+    visits = sorted(int(c.rpartition(":")[2]) for c in columns if c.startswith("observation::"))
+    if visits != list(range(1, len(visits) + 1)):
+        problem = f"The columns of visits run from {visits[0]} to {visits[-1]}, with gaps."
+        raise InputError(
+            problem, "Number them from 1. For several years, head them as 1999-1.", "the header"
+        )
+    if not (others := [h for h in unread if h.strip() and folded(h) not in REMARKS]):
+        return ()
+    named = listed(map(quoted, others[:8]), "and")
+    dated = any(re.match(r"observation:\d", column) for column in columns)
+    if not dated and (lacking := [quoted(c) for c in ("site", "year") if c not in columns]):
+        problem = f"There is no column {listed(lacking)}, and {named} would not be read."
+        raise InputError(problem, "Rename the one that is meant, or add the column.", "the header")
+    return (f"These columns of the records were not read: {named}.",)
 
 
 def _acts_alike(model: Model) -> bool:
@@ -94,7 +116,11 @@ def _gathered(rows: Sequence[Row], model: Model) -> dict[str, dict[int, _Year]]:
                 )
             if "site" in row.cells and not row.cell("site"):
                 raise InputError("The site is blank.", "Name it in every row.")
-            years, action = sites[row.cell("site")], position("action", row.cell("action"))
+            dated_columns = any(
+                re.match(r"observation:\d", column) for column in row.cells if column[-1].isdigit()
+            )
+            site = row.cell("site") or row.place * dated_columns  # Such a row is a whole site.
+            years, action = sites[site], position("action", row.cell("action"))
             own = len(years) + 1
             for column in [c for c in row.cells if c.startswith("observation")] or ["observation"]:
                 _, when, visit = (*column.split(":"), "", "")[:3]

@@ -35,12 +35,14 @@ def read_rows(
     needed: Sequence[str],
     example: str,
     most: int,
+    unread: list[str] | None = None,
 ) -> tuple[list[Row], str]:
     """The rows under the header, and the delimiter. Reading stops one row after the ``most``.
 
     ``column_of`` gives the column that a heading stands for, or "" if it is to be ignored.
     Several columns of one kind are told apart after a colon.
-    ``example`` is a header to suggest if the ``needed`` columns are not found.
+    ``example`` is a header to suggest if the ``needed`` columns are not found. The headings
+    that were ignored are added to ``unread``.
     """
     content = data if isinstance(data, str) else unpack(bytes(data))
     in_workbook = isinstance(content, bytes) and is_workbook(content)
@@ -49,6 +51,10 @@ def read_rows(
             for place, cells in islice(lines, _HEADER_WITHIN):
                 header = [column_of(_heading(cell)) for cell in cells]
                 if set(needed) <= {column.partition(":")[0] for column in header}:
+                    if unread is not None:
+                        unread += (
+                            _heading(c) for c, to in zip(cells, header, strict=True) if not to
+                        )
                     rows = _rows(lines, header, place, in_workbook)
                     return list(islice(rows, most + 1)), delimiter
     except csv.Error as error:

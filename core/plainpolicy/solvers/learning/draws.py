@@ -56,9 +56,13 @@ class Draws:
         """One batch, weighted by the records. Where they rule out every draw, it is even."""
         from scipy.stats import qmc  # It is slow to import.
 
-        figures = ranged_figures(model)
-        sobol = qmc.Sobol(len(figures), rng=np.random.default_rng(seed))
-        quantiles = sobol.random_base2((count - 1).bit_length())[:count]
+        sobol = qmc.Sobol(len(ranged_figures(model)), rng=np.random.default_rng(seed))
+        return cls.at(model, sobol.random_base2((count - 1).bit_length())[:count], records)
+
+    @classmethod
+    def at(cls, model: Model, quantiles: Floats, records: Records | None = None) -> Draws:
+        """The models at these quantiles."""
+        figures, count = ranged_figures(model), len(quantiles)
         values = np.column_stack([pert(*pair) for pair in zip(figures, quantiles.T, strict=True)])
         names = [figure.name for figure in figures]
         models = [

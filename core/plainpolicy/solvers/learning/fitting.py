@@ -85,7 +85,9 @@ def _fitted(
         zip(figures, *map(values, (best, *found.ends.T)), strict=True)
     ):
         least, most = float(likelihood.low[n]), float(likelihood.high[n])
-        is_open, slack = bool(found.joined[n, n]), 1e-4 * (most - least)
+        slack = 1e-4 * (most - least)
+        rules_nothing_out = low <= least + slack and high >= most - slack
+        is_open = bool(found.joined[n, n] or (found.on_boundary[n] and rules_nothing_out))
         fitted.append(
             FittedFigure(
                 name=figure.name,

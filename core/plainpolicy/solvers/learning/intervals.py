@@ -7,7 +7,7 @@ cannot tell apart.
 """
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from scipy.special import ndtri
@@ -24,7 +24,7 @@ _SAME = 1e-3
 _FLAT, _TAKES_PART = 1e-3, 0.05
 """The least curvature, with each figure's own as 1; and the least share in a flat direction."""
 
-_TRIES = 10
+_TRIES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +69,10 @@ def intervals_at(likelihood: Likelihood, best: Floats) -> Intervals:
     joined[np.ix_(inner, inner)] = np.abs(flat @ flat.T) > _TAKES_PART**2 * 4
     for figure in np.flatnonzero(edge).tolist():
         ends[figure] = [_profile_end(likelihood, best, figure, side) for side in (-1, 1)]
+    within = ends.clip(-likelihood.reach[:, None], likelihood.reach[:, None])
+    for figure, side in product(np.flatnonzero(~(edge | np.diag(joined))).tolist(), range(2)):
+        if likelihood(_with(best, figure, within[figure, side])) == -np.inf:  # It makes no model.
+            ends[figure, side] = _profile_end(likelihood, best, figure, 2 * side - 1)
     return Intervals(ends, joined, edge)
 
 
@@ -83,7 +87,7 @@ def _profile_end(likelihood: Likelihood, best: Floats, figure: int, side: int) -
         inside, outside = (
             (tried, outside) if likelihood(tried) >= floor else (inside, tried[figure])
         )
-    return float(inside[figure] + outside) / 2 if inside is not best else float(best[figure])
+    return float(inside[figure])
 
 
 def _with(point: Floats, figure: int, to: float) -> Floats:

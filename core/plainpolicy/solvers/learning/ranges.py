@@ -62,6 +62,7 @@ _OWN_WORK, _BATCH_WORK, _PART_WORK, _PLAN_WORK = 1e7, 2e7, 1e7, 3e8
 _PART_ENTRIES, _PLAN_ENTRIES = 4_000, 40_000
 _MOST_ROOM = 25
 _FINE_ENOUGH = 1e-5  # Of an ordinary total: far less than the error of the draws.
+_ENOUGH_LOSSES, _CORNERS = 20, 12
 _LEAST_EFFECTIVE, _FEW_EFFECTIVE = 8, 50
 _ALONE = np.array([0.02, 0.2, 0.5, 0.8, 0.98])
 """Each figure also gets a candidate plan for these quantiles of it, with the others as stated."""
@@ -150,6 +151,7 @@ def study_ranges(
         [[(o.lower, o.upper) for o in b.own] for b in sample.batches]
     ).transpose(2, 0, 1)
     high = max(0.0, sample.interval(uppers - values[..., 0])[1])
+    high += _unseen_loss(model, sample, lowers - values[..., 0], learner.graph, asking, watch)
     low = max(_least_worth(sample, lowers, which) for which in range(2))
     values = values[..., np.isfinite(values).all(axis=(0, 1))]
     figures = [
@@ -251,6 +253,24 @@ def _fresh(
         for d in (draws, few)
     }
     return FreshBatch(draws, own, [(len(d.logs), uppers[len(d.logs)]) for d in (draws, few)])
+
+
+def _unseen_loss(
+    model: Model, sample: Sample, losses: Floats, graph: Graph, asking: Asking, watch: Watch
+) -> float:
+    """What a tail of the ranges could add, where too few draws show a loss for a t interval.
+
+    With 95% confidence, n draws miss no more than 3/n of the chance. That share is taken to lose as
+    much as the worst of some corners of the ranges.
+    """
+    shares = sample.weights * losses.clip(0)
+    if shares.sum() ** 2 > _ENOUGH_LOSSES * (shares**2).sum():
+        return 0.0
+    ends = np.random.default_rng(asking.seed).random((_CORNERS, len(ranged_figures(model)))) < 0.5
+    corners = Draws.at(model, np.unique(np.r_[ends, ~ends], axis=0).astype(np.float64)).rivals
+    gaps = np.array([own_best(each, asking, watch, _OWN_WORK).upper for each in corners.models])
+    gaps -= values_by_rival(corners, graph)
+    return 3 / sample.effective * float(gaps[np.isfinite(gaps)].max(initial=0.0))
 
 
 def _least_worth(sample: Sample, lowers: Floats, which: int) -> float:

@@ -12,6 +12,7 @@ from plainpolicy.formats.models.workbook.layout import (
     KIND,
     KINDS,
     NUMBERS,
+    REMARKS,
     Column,
     TableKind,
     folded,
@@ -21,9 +22,6 @@ from plainpolicy.formats.models.workbook.tables import Table, as_text, marked
 from plainpolicy.formats.tables.spreadsheets import Line, column_letters, read_csv, unreadable
 
 _HEADER_WITHIN = 30
-
-
-_REMARKS = {"note", "comment", "source", "reference", "remark", "description"}
 
 
 _SPARE_COLUMNS = 100  # Well clear of any columns of remarks.
@@ -208,7 +206,7 @@ def can_head_a_variable(heading: str) -> bool:
         bool(heading)
         and heading == as_text(heading)
         and not like
-        and folded(heading) not in _REMARKS
+        and folded(heading) not in REMARKS
     )
 
 
@@ -248,7 +246,7 @@ def _take_header(table: Table, wanted: Sequence[Column], faults: Faults, notes: 
         elif table.kind.name in ("Observations", "Figures") and can_head_a_variable(heading):
             if table.extra.setdefault(heading, index) != index:
                 notes.append(f"The second column {quoted(heading)} ({place}) was not read.")
-        elif heading and folded(heading) not in _REMARKS:
+        elif heading and folded(heading) not in REMARKS:
             if close := _close(heading, absent):
                 faults.add(f"There is no column {quoted(heading)}.", f"Use '{close[0]}'.", place)
             notes.append(f"The column {quoted(heading)} ({place}) was not read.")

@@ -10,6 +10,9 @@ FORMAT_WITH_STATE_BEFORE = "plainpolicy.workbook/2"
 
 REST = ("rest", "the rest", "remainder")
 NOT_ALLOWED = ("not allowed", "forbidden", "-inf", "-infinity")
+REMARKS = {"note", "comment", "source", "reference", "remark", "description"}
+"""The headings of columns that are never read, and call for no notice."""
+
 NO_END = ("", "none", "no end", "infinite")
 EVERY = ("all", "*", "any", "every", "(all)")
 """Words that stand for every action, state or observation, unless one has that name."""

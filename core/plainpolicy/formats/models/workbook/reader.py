@@ -77,6 +77,11 @@ def model_of(
         rows = rows_as_typed(scoped, scope)
         rows = {**rows, "Rivals": [(name, *to) for name in rivals for to in rivals[name].items()]}
         figures = tuple(scope.figures.values())
+        notices += (
+            f"{quoted(each.name)} has a formula and a range. Varying it sets the formula aside."
+            for each in figures
+            if each.range and each.name in scope.following
+        )
         fields["_formulas"] = Formulas(figures, make, rows, scope.kinds, rivals=rivals)
     try:
         return Model(**fields, notices=tuple(notices))

@@ -1,5 +1,6 @@
 """Rival values of the named figures: a column for each rival, or the rows of their own table."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,7 +12,11 @@ from plainpolicy.model.formulas import figure_key
 from plainpolicy.model.rivals import require_few_rivals
 from plainpolicy.model.words import listed
 
-_STATISTICS = {"mean", "average", "median", "sd", "se", "error", "cv", "year", "n", "page"}
+_STATISTICS = re.compile(
+    r"\b(mean|average|median|mode|s[de]|std|dev|deviation|variance|error|cv|ci|cl|interval|lower"
+    r"|upper|percentile|quantile|bound|limit|year|date|size|sample|page|source|weight|^n$)\b"
+)
+"""A column with one of these words in its heading is no expert's."""
 
 
 def read_rivals(
@@ -49,7 +54,7 @@ def _columns(table: Table, notices: list[str]) -> dict[str, dict[str, float]]:
             values = {own.text(line, "name"): own.number(line, "value", "value") for line in lines}
         except InputError as error:
             values, unread[heading] = {}, f" {error.faults[0]}"
-        if values and folded(heading) not in _STATISTICS:
+        if values and not _STATISTICS.search(folded(heading)):
             rivals[heading] = values
     rivals = rivals if len(rivals) > 1 else {}
     for heading in (heading for heading in table.extra if heading not in rivals):

@@ -26,6 +26,7 @@ _HEADINGS = {
 _VISIT = r"(?:visit|survey|observation|obs|seen|det|y|v)"
 _ONE_VISIT = re.compile(rf"(?:{_VISIT} ?)?(\d{{1,3}})")
 _YEAR_AND_VISIT = re.compile(rf"(?:{_VISIT} ?)?(\d{{4}})(?:(?: | ?{_VISIT} ?)(\d{{1,3}}))?")
+_MOST_LINES = 1.1 * MOST_VISITS  # A spreadsheet may save all its 1,048,576 rows, empty or not.
 _NOT_SURVEYED = {"", "na", "n/a", "#n/a", "nan", "-", ".", "not surveyed", "not recorded"}
 
 
@@ -53,11 +54,14 @@ def read_records(data: bytes | str, models: Sequence[Model], file: str = "") -> 
         return headings.get(word, "")
 
     example = "'site,year,visit,action,observation'"
+    too_many = InputError("There are too many records.", f"Keep to {MOST_VISITS:,} visits.")
+    if isinstance(data, bytes) and data.count(b"\n") > _MOST_LINES:
+        raise too_many
     unread: list[str] = []
     rows, _ = read_rows(data, column_of, ["observation"], example, MOST_VISITS, unread)
     notices = _layout_checked({column for row in rows[:1000] for column in row.cells}, unread)
     if sum(c.startswith("observation") for row in rows for c in row.cells) > MOST_VISITS:
-        raise InputError("There are too many records.", f"Keep to {MOST_VISITS:,} visits.")
+        raise too_many
     usual = 0 if all(map(_acts_alike, models)) else None
     faults, sites = Faults(), []
     for site, years in _gathered(rows, models[0]).items():

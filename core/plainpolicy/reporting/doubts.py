@@ -20,8 +20,8 @@ from plainpolicy.telling.learning import (
 from plainpolicy.telling.results import basis
 
 
-def in_brief(found: Findings) -> Iterator[Piece]:
-    """What the plan earns amid the doubts, and the most that it is worth to end them."""
+def in_brief(found: Findings, whole: bool) -> Iterator[Piece]:
+    """The most that it is worth to end the doubts; if ``whole``, what the plan earns amid them."""
     if (doubts := found.doubts) is None:
         return
     model, result = doubts.learning.model, doubts.learning.result
@@ -34,10 +34,10 @@ def in_brief(found: Findings) -> Iterator[Piece]:
     yield Title("What we do not know, and whether it matters", 2)
     stated = isinstance(found.subject, Model) and is_model(found.lead.model, found.subject)
     yield blocks.say(
-        "Other figures on this page take the model as stated." * stated,
-        ours,
+        "Other figures on this page take the model as stated." * (stated and whole),
+        ours * whole,
         worth_told(model, result, doubts.question),
-        figure_told(model, result) if ranged else "",
+        figure_told(model, result) if ranged and whole else "",
     )
 
 

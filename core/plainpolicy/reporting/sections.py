@@ -19,6 +19,7 @@ from plainpolicy.result.details import YearlyDetails
 from plainpolicy.result.study import Remembered, histories_in
 from plainpolicy.solvers.budget.tradeoff import BudgetCurve, paying_budget
 from plainpolicy.telling import blocks
+from plainpolicy.telling.blocks import Block
 from plainpolicy.telling.budgets import enough_money, pays_until, without_lottery
 from plainpolicy.telling.cards import CONDITIONS_EXPLAINED, frontier, length_table, words_of
 from plainpolicy.telling.comparison import sensitivity_told, standings_told
@@ -45,6 +46,7 @@ _RULES_PRINTED = 20
 _BRIEF_ROWS = 10
 _PAGE, _CHARTS, _PICTURE = 226, 62, 40
 """Millimetres: of the first page under its title, and what its charts and its picture need."""
+_MARGIN = 15  # For a page that is all words, whose height is only estimated.
 _BOUND = "No plan can do better"
 
 
@@ -60,11 +62,21 @@ def brief(found: Findings) -> Iterator[Piece]:
 
 
 def _in_words(found: Findings) -> tuple[list[Piece], list[Piece], list[Piece]]:
-    """The plan, what it achieves, and what that rests on."""
+    """The plan, what it achieves, and what that rests on, as fully as the page has room for."""
+    for rows in range(_BRIEF_ROWS + 1, 1, -1):
+        parts = _at_length(found, min(rows, _BRIEF_ROWS), whole_doubts=rows > _BRIEF_ROWS)
+        if sum(millimetres(piece) for part in parts for piece in part) <= _PAGE - _MARGIN:
+            break
+    return parts
+
+
+def _at_length(
+    found: Findings, rows: int, whole_doubts: bool
+) -> tuple[list[Piece], list[Piece], list[Piece]]:
     (subject, result), model = found.lead, first_model(found.lead.model)
     told, *rest = answer(subject, result)
     plan: list[Piece] = [blocks.headline(style.shorten(told.text, _LONGEST_ADVICE))]
-    plan += [replace(each, most=_BRIEF_ROWS) if each.kind == "table" else each for each in rest]
+    plan += [replace(each, most=rows) if each.kind == "table" else each for each in rest]
     if isinstance(result.policy, Sites):
         plan += plans.at_a_glance(found.lead, brief=True)
     achieves: list[Piece] = [*standings_told(model, found.standings)]
@@ -72,7 +84,7 @@ def _in_words(found: Findings) -> tuple[list[Piece], list[Piece], list[Piece]]:
     if found.sensitivity:
         matters = sensitivity_told(first_model(found.study.source.subject), found.sensitivity)
         grounds += [Title("The assumption that matters most", 2), blocks.say(matters)]
-    grounds += doubts.in_brief(found)
+    grounds += doubts.in_brief(found, whole_doubts)
     cost = cost_of_size(model, found.sizes, result.value) if found.sizes else ""
     lottery = without_lottery(model, result)[:1]
     grounds.append(blocks.note(cost, *lottery, proof(subject, result), terms(subject, result)))
@@ -93,7 +105,8 @@ def the_plan(found: Findings) -> Iterator[Piece]:
     if len(told := answer(*lead)[0].text) > _LONGEST_ADVICE:
         yield blocks.say(told)
     if yearly := YearlyDetails.find(lead.result):
-        yield from (b for b in answer(*lead) if b.kind == "table" and len(b.items) > _BRIEF_ROWS)
+        tables = (b for b in _in_words(found)[0] if isinstance(b, Block) and b.kind == "table")
+        yield from (replace(table, most=None) for table in tables if table.left_out(_BRIEF_ROWS))
         yield spend_table(first_model(lead.model), yearly)
     elif plans.is_cramped(lead) or not (picture or isinstance(lead.result.policy, Sites)):
         yield from plans.at_a_glance(lead)

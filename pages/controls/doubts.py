@@ -27,6 +27,7 @@ from plainpolicy.result.study import (
     SCENARIOS,
     WEIGHTS,
     Study,
+    doubt_files,
 )
 from plainpolicy.telling import blocks
 from plainpolicy.telling.learning import weights_note
@@ -54,8 +55,7 @@ def find_doubts(space: Workspace) -> Doubts | None:
         for key in (DOUBT, RECORDS_USED, SCENARIOS)
         if key in space.settings
     }
-    files = {k: f for k, f in space.attachments.items() if k.startswith((RECORDS, RIVAL_FILES))}
-    found = compute("Reading what is in doubt", _read, space.source, settings, files)
+    found = compute("Reading what is in doubt", _read, space.source, settings, doubt_files(space))
     return found and found.with_shares(space.settings.get(WEIGHTS))
 
 

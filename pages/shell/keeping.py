@@ -28,13 +28,12 @@ from plainpolicy.result.study import (
     FIRST_STEP,
     HISTORY,
     PRACTICE,
-    RECORDS,
     RECORDS_USED,
-    RIVAL_FILES,
     SCENARIOS,
     WEIGHTS,
     Remembered,
     Study,
+    doubt_files,
 )
 from plainpolicy.watch import Watch
 
@@ -101,9 +100,8 @@ def find_report(space: Workspace, ask: Ask = compute) -> str | None:
     if space.kind == "team" and not space.loaded.horizon:
         source = replace(source, horizon=FIRST_HORIZON)  # As the Teams page assumes.
     told = (SCENARIOS, HISTORY, FIRST_STEP, PRACTICE, CHOSEN, DOUBT, WEIGHTS, RECORDS_USED)
-    files = {k: f for k, f in space.attachments.items() if k.startswith((RECORDS, RIVAL_FILES))}
     settings = {key: value for key, value in space.settings.items() if key.startswith(told)}
-    held = source, settings, files, space.plans, sorted(space.current)
+    held = source, settings, doubt_files(space), space.plans, sorted(space.current)
     return cast("str | None", ask("Writing the brief", _written, *held, str(date.today())))
 
 

@@ -109,7 +109,6 @@ def open_doubts(
         doubts = Doubts(rivals.models[0], rivals)
     else:
         study = opened_study(source, settings.get("discount"))
-        require_kind(study.source, ["model"])
         study = replace(study, source=open_problem(study.source, ["model"], **settings))
         if not (kinds := kinds_of_doubt(study)) or (ranges and RANGES not in kinds):
             problem = "No figure has a range." if ranges else "Nothing in this model is in doubt."
@@ -208,9 +207,7 @@ def as_a_rival(problem: Problem, file: Upload) -> Model:
     require_kind(read, ["model"], file.name)
     timed = read.model.replace(horizon=ours.horizon, discount=ours.discount)
     model = (
-        Rivals.of({"the open model": ours, f"{file.name}": timed})
-        .models[1]
-        .replace(labels=ours.labels)
+        Rivals.of({"the open model": ours, file.name: timed}).models[1].replace(labels=ours.labels)
     )
     return model if problem.start is None else model.replace(start=ours.start)
 

@@ -87,6 +87,11 @@ def scenarios_in(study: Study) -> dict[str, Any]:
     return scenarios if isinstance(scenarios, dict) else {}
 
 
+def doubt_files(study: Study) -> dict[str, Upload]:
+    """The attachments that learning reads: the records, and any uploaded rivals."""
+    return {k: f for k, f in study.attachments.items() if k.startswith((RECORDS, RIVAL_FILES))}
+
+
 def histories_in(study: Study) -> list[list[tuple[int, int, Any, Any]]]:
     """Each history as runs of like steps: first step, last step, action and observation."""
     first, histories = study.settings.get(FIRST_STEP), []

@@ -114,6 +114,12 @@ class Sample:
         logs = np.array([batch.draws.logs for batch in self.batches])
         return weights_after(np.ones(logs.size), logs.ravel()).reshape(logs.shape)
 
+    @cached_property
+    def own_bests(self) -> Floats:
+        """(2, B, M): the lower and the upper limit on each draw's own best value."""
+        ends = [[(own.lower, own.upper) for own in batch.own] for batch in self.batches]
+        return np.array(ends).transpose(2, 0, 1)
+
     @property
     def effective(self) -> float:
         """How many draws of equal weight these are worth (Kish's effective sample size)."""

@@ -16,7 +16,7 @@ from plainpolicy.model.records import Records
 from plainpolicy.result.fit import FittedFigure
 from plainpolicy.solvers.learning.draws import ranged_figures
 from plainpolicy.solvers.learning.intervals import Intervals, at_the_edges, intervals_at
-from plainpolicy.solvers.learning.likelihood import FURTHEST, Likelihood
+from plainpolicy.solvers.learning.likelihood import FURTHEST, Likelihood, moved
 from plainpolicy.watch import Watch
 
 MOST_FITTED = 30
@@ -66,10 +66,8 @@ def _starts(likelihood: Likelihood, rng: np.random.Generator) -> tuple[Floats, F
 def _bears_on(likelihood: Likelihood, point: Floats, figure: int) -> bool:
     """Whether moving one figure from a point that was drawn at random changes the likelihood."""
     ends = (likelihood.low, likelihood.high)
-    moved = [
-        np.where(np.arange(len(point)) == figure, likelihood.point(end), point) for end in ends
-    ]
-    changes = [abs(likelihood(each) - likelihood(point)) for each in moved]
+    others = (moved(point, figure, likelihood.point(end)[figure]) for end in ends)
+    changes = [abs(likelihood(each) - likelihood(point)) for each in others]
     return max(changes) > 1e-11 * (1 + abs(likelihood(point)))
 
 

@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from plainpolicy.arrays import Bools, Floats
 from plainpolicy.solvers.learning.draws import CONFIDENCE
-from plainpolicy.solvers.learning.likelihood import FURTHEST, Likelihood
+from plainpolicy.solvers.learning.likelihood import FURTHEST, Likelihood, moved
 
 _ERRORS = float(ndtri((1 + CONFIDENCE) / 2))
 _STEP = 5e-3
@@ -42,7 +42,7 @@ class Intervals:
 def at_the_edges(likelihood: Likelihood, best: Floats) -> Floats:
     """The maximum, with a chance moved to 0 or 1 where just one of those fits as well."""
     for figure in np.flatnonzero(likelihood.is_chance).tolist():
-        ends = [_with(best, figure, end) for end in (-FURTHEST, FURTHEST)]
+        ends = [moved(best, figure, end) for end in (-FURTHEST, FURTHEST)]
         fitting = [end for end in ends if likelihood(end) > likelihood(best) - _SAME]
         best = fitting[0] if len(fitting) == 1 else best
     return best
@@ -71,7 +71,7 @@ def intervals_at(likelihood: Likelihood, best: Floats) -> Intervals:
         ends[figure] = [_profile_end(likelihood, best, figure, side) for side in (-1, 1)]
     within = ends.clip(-likelihood.reach[:, None], likelihood.reach[:, None])
     for figure, side in product(np.flatnonzero(~(edge | np.diag(joined))).tolist(), range(2)):
-        if likelihood(_with(best, figure, within[figure, side])) == -np.inf:  # It makes no model.
+        if likelihood(moved(best, figure, within[figure, side])) == -np.inf:  # It makes no model.
             ends[figure, side] = _profile_end(likelihood, best, figure, 2 * side - 1)
     return Intervals(ends, joined, edge)
 
@@ -81,14 +81,10 @@ def _profile_end(likelihood: Likelihood, best: Floats, figure: int, side: int) -
     floor, free = likelihood(best) - _ERRORS**2 / 2, np.arange(len(best)) != figure
     inside, outside = best, side * FURTHEST + best[figure] * (not likelihood.is_chance[figure])
     for _ in range(_TRIES * (abs(outside - best[figure]) > 0)):
-        tried = _with(inside, figure, (inside[figure] + outside) / 2)
+        tried = moved(inside, figure, (inside[figure] + outside) / 2)
         if likelihood(tried) < floor:
             tried = likelihood.climb(tried, free, 0.02)
         inside, outside = (
             (tried, outside) if likelihood(tried) >= floor else (inside, tried[figure])
         )
     return float(inside[figure])
-
-
-def _with(point: Floats, figure: int, to: float) -> Floats:
-    return np.where(np.arange(len(point)) == figure, to, point)

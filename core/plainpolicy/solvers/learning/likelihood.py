@@ -97,5 +97,10 @@ class Likelihood:
         return best
 
 
+def moved(point: Floats, figure: int, to: float) -> Floats:
+    """The point with one figure changed."""
+    return np.where(np.arange(len(point)) == figure, to, point)
+
+
 class _OutOfTimeError(Exception):
     """Ends a climb at the best point so far."""

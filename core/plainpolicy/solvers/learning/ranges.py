@@ -68,6 +68,7 @@ _ALONE = np.array([0.02, 0.2, 0.5, 0.8, 0.98])
 """Each figure also gets a candidate plan for these quantiles of it, with the others as stated."""
 
 _PERCENTILES = (5, 25, 50, 75, 95)
+_FORBIDDEN = "Some draws forbid an action that the plan takes. Give them as rivals."
 _FEW = "The records leave only {:.0f} of the {:,} draws in play."
 _FIT_FIRST = (
     "They say enough to fit the figures: do that first, and then learn over the fitted ranges."
@@ -144,12 +145,8 @@ def study_ranges(
     guessed = sample.mean(values[..., distinct.index(guess.graph)])
     values = np.where(sample.weights[..., None] > 0, values, 0.0)
     if not np.isfinite(values[..., 0]).all():
-        raise InfeasibleError(
-            "Some draws forbid an action that the plan takes. Give them as rivals."
-        )
-    lowers, uppers = np.array(
-        [[(o.lower, o.upper) for o in b.own] for b in sample.batches]
-    ).transpose(2, 0, 1)
+        raise InfeasibleError(_FORBIDDEN)
+    lowers, uppers = sample.own_bests
     high = max(0.0, sample.interval(uppers - values[..., 0])[1])
     high += _unseen_loss(model, sample, lowers - values[..., 0], learner.graph, asking, watch)
     low = max(_least_worth(sample, lowers, which) for which in range(2))
@@ -186,10 +183,8 @@ def learn_over(study: RangeStudy, asking: Asking, watch: Watch) -> Learning:
     values, spends = sample.outcomes(found.policy)
     value, error = sample.mean(values)
     if not np.isfinite(value):
-        raise InfeasibleError(
-            "Some draws forbid an action that the plan takes. Give them as rivals."
-        )
-    losses = np.array([[own.lower for own in batch.own] for batch in sample.batches]) - values
+        raise InfeasibleError(_FORBIDDEN)
+    losses = sample.own_bests[0] - values
     spread = dict(
         zip(map(str, _PERCENTILES), sample.percentiles(values, _PERCENTILES), strict=True)
     )
